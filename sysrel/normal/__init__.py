@@ -1,0 +1,1 @@
+"""Probabilities of correlated normal margins, accurate and classical."""

@@ -1,0 +1,99 @@
+"""Averaging a function over the unit cube with randomised Sobol' points."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.stats import qmc
+
+from .._checks import Array
+
+#: Independently shifted copies of the point set; their scatter gives the error.
+COPIES = 16
+_BITS = 30
+#: Arithmetic operations, roughly, that one integral may spend before it gives up.
+BUDGET = 6e10
+
+
+@lru_cache(maxsize=256)
+def _direction(dims: int, bit: int) -> NDArray[np.uint32]:
+    """Return the digits that flip when the given bit of a point's number is set."""
+    engine = qmc.Sobol(dims, bits=_BITS, rng=1981)
+    origin = engine.random(1)
+    if bit:
+        engine.fast_forward(2 ** (bit + 1) - 2)
+    first, second = (np.vstack([origin, engine.random(1)]) * 2**_BITS).astype(np.uint32)
+    return first ^ second
+
+
+@lru_cache(maxsize=64)
+def _first_points(dims: int, bits: int) -> NDArray[np.uint32]:
+    if bits == 0:
+        return np.zeros((dims, 1), np.uint32)
+    half = _first_points(dims, bits - 1)
+    return np.hstack([half, half ^ _direction(dims, bits - 1)[:, None]])
+
+
+def _block(shifts: NDArray[np.uint32], start: int, bits: int) -> Array:
+    """Return points ``start`` to ``start + 2**bits`` of each copy, shaped (dims, copies * points)."""
+    dims = len(shifts)
+    table = max(16, 1 << (dims - 1).bit_length())  # a few table sizes serve all dimensions
+    for bit in range(start.bit_length()):
+        if start >> bit & 1:
+            shifts = shifts ^ _direction(table, bit)[:dims, None]
+    digits = _first_points(table, bits)[:dims, None, :] ^ shifts[:, :, None]
+    return (digits.reshape(dims, -1) + 0.5) * 2.0**-_BITS
+
+
+def average(
+    integrand: Callable[[Array], Array],
+    dims: int,
+    rtol: float,
+    rng: np.random.Generator,
+    *,
+    cost: float,
+    known: float = 0.0,
+    unseen: float = math.inf,
+) -> tuple[Array, float]:
+    """Double the number of points until the error is within `rtol` or the budget is spent.
+
+    Parameters
+    ----------
+    integrand : callable
+        Takes points shaped (dims, m). Returns m values, or rows of m values whose sum counts.
+    dims, rtol, rng
+        The dimension, the relative tolerance and the source of the shifts.
+    cost : float
+        Rough number of operations for one point.
+    known : float
+        A part of the total that needs no sampling; `rtol` applies to the total.
+    unseen : float
+        A cap on what a feature too small for any point to hit could contribute.
+        Pass 0 for a smooth integrand.
+
+    Returns
+    -------
+    mean : ndarray
+        The mean of each row.
+    error : float
+        Three standard errors of their sum, widened for unseen features.
+    """
+    shifts = rng.integers(2**_BITS, size=(dims, COPIES), dtype=np.uint32)
+    block_bits = 9 if dims <= 24 else 8 if dims <= 100 else 7  # a block stays in the cache
+    sums: Array = np.zeros((1, COPIES))
+    done, goal = 0, 256 if unseen else 64
+    while True:
+        while done < goal:
+            bits = min(block_bits, (goal - done).bit_length() - 1)
+            values = integrand(_block(shifts, done, bits))
+            sums = sums + values.reshape(-1, COPIES, 2**bits).sum(axis=2, dtype=float)
+            done += 2**bits
+        totals = sums.sum(axis=0) / done
+        total, points = known + totals.mean(), done * COPIES
+        # A region holding 3 / points of the cube escapes every point one time in twenty.
+        error = math.hypot(3 * totals.std(ddof=1) / math.sqrt(COPIES), min(unseen, 3 * total / points))
+        if (total > 0 and error <= rtol * total) or 2 * points * (cost + 100) > BUDGET:
+            return sums.mean(axis=1) / done, error
+        goal *= 2

@@ -1,0 +1,1 @@
+"""Systems of components: their logic, bounds and probability of failure."""
