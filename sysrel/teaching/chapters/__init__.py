@@ -1,0 +1,1 @@
+"""The figures and explorers of the book, one module for each chapter."""
