@@ -1,5 +1,6 @@
 """Checks of user input that several modules share, and the package's warnings."""
 
+import difflib
 import operator
 import os
 import sys
@@ -95,3 +96,16 @@ def as_generator(rng: Seed) -> np.random.Generator:
         return np.random.default_rng(58 if rng is None else rng)
     except (TypeError, ValueError):
         raise ValueError(f"rng must be a seed (an integer from 0) or a NumPy Generator; got {rng!r:.60}") from None
+
+
+class ConvergenceError(RuntimeError):
+    """A search did not find what it was looking for; the message says what to try."""
+
+
+def unknown_name(name: Any, known: Collection[Any], what: str) -> ValueError:
+    """Return the error for a name that is not among `known`, with the likeliest correction."""
+    names = [str(k) for k in known]
+    close = [n for n in names if n.lower() == str(name).lower()] or difflib.get_close_matches(str(name), names, 1)
+    listed = ", ".join(map(repr, names[:8])) + ", ..." * (len(names) > 8)
+    hint = f"did you mean {close[0]!r}?" if close else f"there are {listed or 'none'}"
+    return ValueError(f"{what} {name!r}, which is not defined; {hint}")

@@ -1,5 +1,6 @@
 """Checking, repairing and factorising correlation matrices."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def as_margins(beta: Any, corr: Any) -> tuple[Array, Array]:
     return beta, as_correlation(corr, len(beta))
 
 
-def as_correlation(corr: Any, n: int) -> Array:
+def as_correlation(corr: Any, n: int, names: Sequence[str] = ()) -> Array:
     """Return a valid n by n correlation matrix, undoing what rounding explains."""
     corr = as_array(corr, "corr", finite=True)
     if corr.ndim == 0:
@@ -51,7 +52,7 @@ def as_correlation(corr: Any, n: int) -> Array:
     np.fill_diagonal(valid, 1.0)
     smallest = np.linalg.eigvalsh(valid)[0]
     if smallest < -1e-13 * n:
-        valid = _repair(valid)
+        valid = _repair(valid, names)
     change = np.abs(valid - corr).max()
     if change > _NOISE:
         fault = f"has the eigenvalue {smallest:.2g}" if smallest < -_NOISE else "is uneven in its last digit"
@@ -95,7 +96,7 @@ def _check_entries(corr: Array) -> None:
         raise ValueError(f"corr is not symmetric: corr[{i}, {j}] is {corr[i, j]:g}, corr[{j}, {i}] is {corr[j, i]:g}")
 
 
-def _repair(corr: Array) -> Array:
+def _repair(corr: Array, names: Sequence[str]) -> Array:
     """Find a semidefinite matrix that could have been rounded to `corr`, or refuse.
 
     Alternates between the semidefinite matrices and the box that rounding allows.
@@ -123,7 +124,8 @@ def _repair(corr: Array) -> Array:
             return best
         current = np.clip(current + 1.9 * negative, corr - _ROUNDING, corr + _ROUNDING)
         np.fill_diagonal(current, 1.0)
+    where = ", ".join(repr(names[i]) if names else str(i) for i in culprits)
     raise ValueError(
         f"corr is not a correlation matrix: its eigenvalue {smallest:.3g} is further from positive "
-        f"semidefinite than rounding to two decimals explains; look at rows {', '.join(map(str, culprits))}"
+        f"semidefinite than rounding to two decimals explains; look at rows {where}"
     )

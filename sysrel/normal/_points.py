@@ -56,6 +56,8 @@ def average(
     cost: float,
     known: float = 0.0,
     unseen: float = math.inf,
+    settle: float = 0.0,
+    block_bits: int = 0,
 ) -> tuple[Array, float]:
     """Double the number of points until the error is within `rtol` or the budget is spent.
 
@@ -72,6 +74,10 @@ def average(
     unseen : float
         A cap on what a feature too small for any point to hit could contribute.
         Pass 0 for a smooth integrand.
+    settle : float
+        A looser tolerance that will do once a few seconds' work has been spent.
+    block_bits : int
+        The integrand gets up to ``COPIES * 2**block_bits`` points at a time.
 
     Returns
     -------
@@ -81,7 +87,7 @@ def average(
         Three standard errors of their sum, widened for unseen features.
     """
     shifts = rng.integers(2**_BITS, size=(dims, COPIES), dtype=np.uint32)
-    block_bits = 9 if dims <= 24 else 8 if dims <= 100 else 7  # a block stays in the cache
+    block_bits = block_bits or (9 if dims <= 24 else 8 if dims <= 100 else 7)  # a block stays in the cache
     sums: Array = np.zeros((1, COPIES))
     done, goal = 0, 256 if unseen else 64
     while True:
@@ -94,6 +100,7 @@ def average(
         total, points = known + totals.mean(), done * COPIES
         # A region holding 3 / points of the cube escapes every point one time in twenty.
         error = math.hypot(3 * totals.std(ddof=1) / math.sqrt(COPIES), min(unseen, 3 * total / points))
-        if (total > 0 and error <= rtol * total) or 2 * points * (cost + 100) > BUDGET:
+        work = 2 * points * (cost + 100)  # by the end of another doubling
+        if (total > 0 and error <= max(rtol, settle * (work > BUDGET / 20)) * total) or work > BUDGET:
             return sums.mean(axis=1) / done, error
         goal *= 2

@@ -99,10 +99,10 @@ def log_product(beta: Array, loadings: Array, series: bool) -> tuple[float, floa
         return -np.inf, 0.0
     reach = np.sqrt(80 - 2 * best)  # beyond it the density alone is negligible
     edges = np.union1d(np.linspace(-reach, reach, 17), steps[np.abs(steps) < reach])
-    return _log_integral(log_integrand, edges)
+    return log_integral(log_integrand, edges)
 
 
-def _log_integral(log_f: Callable[[Array], Array], edges: Array) -> tuple[float, float]:
+def log_integral(log_f: Callable[[Array], Array], edges: Array) -> tuple[float, float]:
     """Adaptive Gauss quadrature of ``exp(log_f)``, halving all unfinished panels at once."""
     left, width = edges[:-1], np.diff(edges)
     scale, total, error = -np.inf, 0.0, 0.0

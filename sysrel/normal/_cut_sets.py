@@ -1,0 +1,78 @@
+"""The probability of a union of intersections of linear normal margins.
+
+Each cut set is sampled inside its own region. A point that lies in k cut sets counts 1/k for
+each, so the overlaps need no inclusion and exclusion, and the terms are the modes' shares.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtri
+
+from .._checks import Array
+from ._intersection import Intersection
+from ._points import COPIES, average
+
+
+def log_cut_sets(
+    beta: Array,
+    rows: Array,
+    cut_sets: Sequence[Sequence[int]],
+    rtol: float,
+    rng: np.random.Generator,
+    settle: float = 0.0,
+) -> tuple[float, float, Array]:
+    """Return the log-probability that all of ``rows @ U >= beta`` hold in some set, its relative error, and shares.
+
+    The indices must be finite, and no set empty. `settle` is as for `average`.
+    """
+    shares = np.zeros(len(cut_sets))
+    if rows.shape[1] > len(rows):  # only the span of the margins matters
+        rows = np.linalg.qr(rows.T).R.T
+    regions = {k: r for k, s in enumerate(cut_sets) if not (r := Intersection(beta[list(s)], rows[list(s)])).empty}
+    if not regions:
+        return -math.inf, 0.0, shares
+    trials = {k: r.sample(rng.uniform(1e-12, 1, (r.dims, 256)))[1] for k, r in regions.items()}
+    sizes = np.array([r.log_scale + math.log(np.mean(trials[k] ** 2) + 1e-30) / 2 for k, r in regions.items()])
+    log_scale = sizes.max()
+    # A set that is 2**j times less likely than the first gets 2**j times fewer points.
+    # The sets also take turns, so that a point serves about six of them and their errors stay apart.
+    halvings = (log_scale - sizes) / math.log(2)
+    thinning = np.minimum(halvings + max(0, math.log2((0.5**halvings).sum() / 6)), 8).astype(int)
+
+    longest = max(map(len, cut_sets))
+    table = np.array([[*cut_sets[k], *[cut_sets[k][0]] * (longest - len(cut_sets[k]))] for k in regions]).T
+    own_dims = max(r.dims for r in regions.values())
+    kind: type = np.float32 if rtol >= 1e-4 else np.float64
+    single: Array = rows.astype(kind)
+    limits: Array = beta.astype(kind)[:, None]
+
+    def terms(u: Array) -> Array:
+        free = ndtri(u[own_dims:]).astype(kind).reshape(rows.shape[1], COPIES, -1)
+        excess = (single @ free.reshape(len(free), -1) - limits).reshape(len(rows), COPIES, -1)
+        own = u[:own_dims].reshape(own_dims, COPIES, -1)
+        out = np.zeros((len(regions), *own.shape[1:]))
+        for row, (region, level) in enumerate(zip(regions.values(), thinning, strict=True)):
+            m = max(own.shape[2] >> level, 1)
+            turn = slice(first := row * m % own.shape[2], first + m)
+            y, weight = region.sample(own[: region.dims, :, turn].reshape(region.dims, -1))
+            # Move each free point along the set's own directions until it lies in the set.
+            move = (y - region.basis @ free[:, :, turn].reshape(len(free), -1)).astype(kind)
+            holds = (rows @ region.basis.T).astype(kind) @ move >= -excess[:, :, turn].reshape(len(rows), -1)
+            occurs = holds[table].all(axis=0)
+            occurs[row] = True
+            weight *= math.exp(region.log_scale - log_scale) * own.shape[2] / m
+            out[row, :, turn] = (weight / occurs.sum(axis=0, dtype=np.uint16)).reshape(COPIES, m)
+        return out.reshape(len(regions), -1)
+
+    each = 100 * own_dims + (len(rows) + rows.shape[1]) * 2 + table.size / 4
+    cost = 30 * rows.shape[1] + each * (0.5**thinning).sum() + len(regions) * 20
+    unseen = 0.0 if len(regions) == 1 else math.inf
+    means, error = average(
+        terms, own_dims + rows.shape[1], rtol, rng, cost=cost, unseen=unseen, settle=settle, block_bits=9
+    )
+    if not means.any():
+        return float(log_scale), 1.0, shares
+    shares[list(regions)] = means / means.sum()
+    return float(log_scale + math.log(means.sum())), error / means.sum(), shares

@@ -1,0 +1,1 @@
+"""Random variables, and the map between them and standard normal space."""
