@@ -45,6 +45,7 @@ def equivalent_margin(
     *,
     kind: Kind,
     step: float | None = None,
+    dominant: bool = False,
     rtol: float = 1e-3,
     rng: Seed = None,
 ) -> LinearMargin:
@@ -61,6 +62,10 @@ def equivalent_margin(
     step : float, optional
         Find the sensitivities by forward differences of this size, as Thoft-Christensen (2004)
         does with 0.1. By default they are exact derivatives.
+    dominant : bool, optional
+        Skip the sensitivities, and borrow the normal of the margin that governs: the safest of a
+        parallel system, the least safe of a series system (Rackwitz and Peintinger 1981,
+        equations 28 and 32).
     rtol, rng
         As for `series`.
 
@@ -80,8 +85,10 @@ def equivalent_margin(
     """
     any_fails = is_series(kind)
     beta, rtol, generator = as_indices(beta), as_tolerance(rtol), as_generator(rng)
-    alpha = _as_normals(alpha, len(beta))
+    alpha = as_normals(alpha, len(beta))
     step = None if step is None else as_number(step, "step", positive=True)
+    if dominant and step is not None:
+        raise ValueError("step has no use with dominant=True, which finds no sensitivities")
     corr = np.clip(alpha @ alpha.T, -1, 1)
     seed = generator.integers(2**32)
 
@@ -95,7 +102,9 @@ def equivalent_margin(
     index = index_of(base)
     if not math.isfinite(index):
         raise ValueError(f"with this beta and alpha the system {'never' if index > 0 else 'always'} fails")
-    if step is None:
+    if dominant:
+        gradient, size = alpha[beta.argmin() if any_fails else beta.argmax()], 1.0
+    elif step is None:
         rates = index_rates(beta, alpha, any_fails, index, rtol, generator)
         gradient, size = rates @ alpha, rates.sum()
     else:
@@ -139,7 +148,8 @@ def index_rates(
     return rates
 
 
-def _as_normals(alpha: ArrayLike, n: int) -> Array:
+def as_normals(alpha: ArrayLike, n: int) -> Array:
+    """Return checked unit normals, one a row."""
     alpha = as_array(alpha, "alpha", finite=True)
     if alpha.ndim != 2 or len(alpha) != n:
         raise ValueError(f"alpha must have one row for each of the {n} margins; got shape {alpha.shape}")
