@@ -4,35 +4,78 @@ The public names are those listed here and in the ``__all__`` of `sysrel.draw`,
 `sysrel.papers` and `sysrel.teaching`. Modules whose names start with an underscore are private.
 """
 
-from ._checks import AccuracyWarning, RepairWarning
+from ._checks import AccuracyWarning, ConvergenceError, RepairWarning
 from ._results import Approximation, Bounds, Probability
+from .component._convolution import convolution
+from .component._form import FormResult, design_points
+from .component._fosm import fosm
+from .component._sorm import SormResult, sorm
 from .normal._bivariate import bivariate_cdf
 from .normal._bounds import ditlevsen_bounds, lambda_bounds, pairwise_bounds, simple_bounds
 from .normal._equicorrelated import EqualCorrelation, average_correlation, ductile_bundle, equivalent_correlation
 from .normal._hohenbichler import hohenbichler
 from .normal._multinormal import parallel, series
 from .normal._product import dunnett_sobel
+from .simulation._run import SimulationResult
+from .simulation._simulate import simulate
 from .systems._equivalent import LinearMargin, equivalent_margin
+from .systems._event_tree import EventTree
+from .systems._first_order import SystemResult, form
+from .systems._linear import LinearSystem
+from .systems._logic import Logic, all_of, any_of, at_least
+from .systems._narrowest import narrowest_bounds
+from .systems._system import System
+from .variables._distributions import Frechet, Gamma, Gumbel, Lognormal, Normal, Uniform, Variable, Weibull
+from .variables._space import Conditional, StandardSpace
 
 __all__ = [
     "AccuracyWarning",
     "Approximation",
     "Bounds",
+    "Conditional",
+    "ConvergenceError",
     "EqualCorrelation",
+    "EventTree",
+    "FormResult",
+    "Frechet",
+    "Gamma",
+    "Gumbel",
     "LinearMargin",
+    "LinearSystem",
+    "Logic",
+    "Lognormal",
+    "Normal",
     "Probability",
     "RepairWarning",
+    "SimulationResult",
+    "SormResult",
+    "StandardSpace",
+    "System",
+    "SystemResult",
+    "Uniform",
+    "Variable",
+    "Weibull",
+    "all_of",
+    "any_of",
+    "at_least",
     "average_correlation",
     "bivariate_cdf",
+    "convolution",
+    "design_points",
     "ditlevsen_bounds",
     "ductile_bundle",
     "dunnett_sobel",
     "equivalent_correlation",
     "equivalent_margin",
+    "form",
+    "fosm",
     "hohenbichler",
     "lambda_bounds",
+    "narrowest_bounds",
     "pairwise_bounds",
     "parallel",
     "series",
     "simple_bounds",
+    "simulate",
+    "sorm",
 ]

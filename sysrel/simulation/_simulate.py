@@ -1,0 +1,170 @@
+"""One call that chooses and runs a simulation."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from contextlib import suppress
+from typing import Any, Literal
+
+import numpy as np
+from scipy.special import ndtri
+
+from .._checks import AccuracyWarning, Array, Seed, as_count, as_generator, as_number, check_choice, warn
+from ..component._limit_state import LimitState
+from ..systems._logic import any_of
+from ..systems._system import System
+from ..variables._space import StandardSpace
+from ._crude import crude, report_count
+from ._importance import Sampler
+from ._regions import design_centres, more_centres, scattered_failures
+from ._run import Run, SimulationResult, Spent
+from ._subset import descend, level_size, report_descent, subset
+
+
+def simulate(
+    g: Callable[..., Any] | System,
+    X: Mapping[str, Any],
+    corr: Any = None,
+    cov: float = 0.03,
+    rng: Seed = None,
+    *,
+    method: Literal["auto", "crude", "importance", "subset"] = "auto",
+    max_evaluations: int = 10_000_000,
+    executor: Executor | None = None,
+    progress: bool | Callable[[SimulationResult], object] = True,
+) -> SimulationResult:
+    """Estimate a failure probability by sampling, to a given coefficient of variation.
+
+    Parameters
+    ----------
+    g, X, corr
+        As for `form`. The limit states need not be smooth, and the variables may be discrete.
+    cov : float, optional
+        The wanted coefficient of variation of the estimate, from 0.0001 to 0.5.
+    rng : int or numpy.random.Generator, optional
+        Without it, a call always gives the same answer.
+    method : {"auto", "crude", "importance", "subset"}, optional
+        ``"crude"`` counts failures. ``"importance"`` samples around the design points it can
+        find. ``"subset"`` repeats subset simulation. ``"auto"`` counts if failures are common.
+        Otherwise it looks for the failure regions by searches, by widely scattered points and by
+        one pass of subset simulation, and samples from a mixture fitted to them; if no mixture
+        fits, it goes on with subset simulation.
+    max_evaluations : int, optional
+        The budget of points, 100 or more. When it runs out, or on a keyboard interrupt,
+        the estimate so far is returned with an `AccuracyWarning`.
+    executor : concurrent.futures.Executor, optional
+        Spreads the points of each batch over threads, processes or a cluster (for Dask, pass
+        ``client.get_executor()``). It does not change the answer.
+    progress : bool or callable, optional
+        By default a run that lasts over ten seconds shows a line of progress on standard error.
+        A callable is given each interim `SimulationResult` instead.
+
+    Returns
+    -------
+    SimulationResult
+
+    Notes
+    -----
+    Points are drawn in batches, so memory does not grow with their number. A point where the
+    margin is undefined counts as a failure, with a warning if such points matter.
+
+    The error covers the regions that were found. Only crude sampling cannot overlook one:
+    a small, isolated region that nothing leads towards can escape the other methods.
+
+    Examples
+    --------
+    >>> X = {"R": sr.Lognormal(300, 30), "S": sr.Gumbel(100, cov=0.2)}
+    >>> result = sr.simulate(lambda R, S: R - S, X)
+    >>> exact = sr.convolution(X["R"], X["S"])
+    >>> result.cov <= 0.03, abs(result.pf - exact.pf) < result.error
+    (True, True)
+    """
+    check_choice(method, "method", ("auto", "crude", "importance", "subset"))
+    cov, budget = as_number(cov, "cov"), as_count(max_evaluations, "max_evaluations", least=100)
+    if not 1e-4 <= cov <= 0.5:
+        raise ValueError(f"cov must lie between 0.0001 and 0.5; got {cov:g}")
+    space, generator = StandardSpace(X, corr), as_generator(rng)
+    if isinstance(g, System):
+        run = Run(g._states(space, executor), g.logic, cov, budget, generator, progress)
+    else:
+        run = Run({"g": LimitState(g, space, executor=executor)}, any_of("g"), cov, budget, generator, progress)
+
+    methods: dict[str, Callable[[Run], None]] = {"auto": _auto, "crude": crude, "importance": _aimed, "subset": subset}
+    interrupted = False
+    try:
+        with suppress(Spent):
+            methods[method](run)
+    except KeyboardInterrupt:
+        if not run.best.pf:
+            raise
+        interrupted = True
+    finally:
+        run.finish()
+    _warn_of_doubts(run, interrupted)
+    return dataclasses.replace(run.best, evaluations=run.evaluations)
+
+
+def _pilot(run: Run, size: int) -> tuple[Array, Array]:
+    points = run.normals(size)
+    margins = run.margin(points)
+    report_count(run, int(np.sum(margins <= 0)), size, int(np.sum(margins == -np.inf)))
+    return points, margins
+
+
+def _auto(run: Run) -> None:
+    points, margins = _pilot(run, size := level_size(run))
+    pf = run.best.pf
+    if pf * size >= 5 and (1 - pf) / (pf * run.cov**2) < min(20_000, run.left):
+        return crude(run, margins)
+    if size < 200:  # the budget is too small to explore with
+        return _aimed(run, margins)
+
+    descent = descend(run, points, margins)
+    report_descent(run, descent, size)
+    sampler = _sampler(run, descent.failures, -float(ndtri(descent.pf)) if descent.pf else 0.0)
+    trial = sampler and sampler.adapt()
+    if sampler and trial:
+        # Subset simulation costs about 40 points per level squared for a unit of scatter.
+        sound = trial.scatter < min(40 * descent.levels**2, trial.size / 10)
+        if (sound and trial.weights.sum() / trial.size > descent.pf / 10) or (trial.weights.any() and not descent.pf):
+            return sampler.estimate(trial.scatter)
+    if descent.pf:
+        report_descent(run, descent, size)
+        return crude(run) if descent.levels <= 2 else subset(run)
+    if descent.levels == 1:  # a flat margin gives no hint, so only counting is left
+        run.budget = min(run.budget, run.evaluations + 1_000_000)
+        crude(run)
+
+
+def _aimed(run: Run, margins: Array | None = None) -> None:
+    if margins is None:
+        margins = _pilot(run, min(100, run.budget // 10))[1]
+    sampler = _sampler(run, np.zeros((run.dims, 0)), 0.0)
+    if sampler is None:
+        return crude(run, margins)
+    sampler.estimate(min(sampler.adapt().scatter, 1e6))
+
+
+def _sampler(run: Run, failures: Array, distance: float) -> Sampler | None:
+    """Find the failure regions and aim at them; `distance` is their index, or 0 if unknown."""
+    centres = design_centres(run)
+    distance = distance or (math.sqrt(centres[0] @ centres[0]) if centres else 6.0)
+    centres = more_centres(run, centres, np.hstack([failures, scattered_failures(run, distance)]))
+    return Sampler(run, centres, failures) if centres or failures.size else None
+
+
+def _warn_of_doubts(run: Run, interrupted: bool) -> None:
+    best = run.best
+    if not best.pf:
+        warn(f"no failure was found in {run.evaluations} evaluations, so pf is given as 0; see error", AccuracyWarning)
+    elif interrupted or best.cov > run.cov:
+        why = "was interrupted" if interrupted else "ran out of evaluations (max_evaluations)"
+        warn(f"the simulation {why} at a coefficient of variation of {best.cov:.2g}, not {run.cov:g}", AccuracyWarning)
+    if run.undefined > run.cov / 3 and run.undefined_at is not None:
+        x = list(run.space.from_standard(run.undefined_at).items())
+        warn(
+            f"{run.undefined:.0%} of pf comes from points where a limit state is undefined, which count as "
+            f"failures; one is {', '.join(f'{name}={value:.4g}' for name, value in x[:10])}",
+            AccuracyWarning,
+        )
