@@ -6,6 +6,7 @@ from matplotlib import cycler  # type: ignore[attr-defined]
 
 BLACK, BLUE, ORANGE, GREEN = "#000000", "#0072B2", "#E69F00", "#009E73"
 RED, PURPLE, SKY, GREY = "#D55E00", "#CC79A7", "#56B4E9", "#6B6B6B"
+INTACT_FILL, FAILED_FILL = "#DCECF7", "#FAE0CC"
 
 WIDTH = 6.4  # inches; shown at 100 pixels to the inch
 
