@@ -1,0 +1,1 @@
+"""Bundles: elements side by side that share one load."""
