@@ -36,7 +36,7 @@ class Shown:
 
 def index_of(log_pf: float) -> float:
     """Return the reliability index of a probability given by its logarithm."""
-    return 0.0 - float(ndtri_exp(min(log_pf, 0.0)))
+    return 0.0 - float(ndtri_exp(min(log_pf, 0.0))) if log_pf > -5e7 else math.inf  # beyond that it is rounding
 
 
 @dataclass(frozen=True, repr=False)

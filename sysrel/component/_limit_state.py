@@ -9,6 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from ..variables._space import StandardSpace, requested_names
+from ._search import Tangent
 
 _TASKS = 128  # a batch goes to an executor in this many pieces at most
 
@@ -26,11 +27,18 @@ class LimitState:
         The number of points at which it has been called.
     """
 
-    def __init__(self, g: Any, space: StandardSpace, name: str = "g", executor: Executor | None = None) -> None:
+    def __init__(
+        self,
+        g: Any,
+        space: StandardSpace,
+        name: str = "g",
+        executor: Executor | None = None,
+        names: list[str] | None = None,
+    ) -> None:
         if executor is not None and not hasattr(executor, "submit"):
             raise ValueError(f"executor must be a concurrent.futures executor; got {executor!r:.60}")
         self.g, self.space, self.name, self.executor = g, space, name, executor
-        self.names = requested_names(g, dict.fromkeys(space._all), name)
+        self.names = requested_names(g, dict.fromkeys(space._all), name) if names is None else names
         self.axes = space._axes(self.names)
         self.evaluations = 0
         self._takes_arrays: bool | None = None
@@ -52,6 +60,10 @@ class LimitState:
         u = np.zeros((len(self.space.names), *v.shape[1:]))
         u[self.axes] = v
         return u
+
+    def normal(self, tangent: Tangent) -> Array:
+        """Return a tangent's unit normal in the whole space; with an infinite index, any direction serves."""
+        return self.embed(tangent.alpha) if tangent.alpha.size else np.eye(1, len(self.space.names))[0]
 
     def at(self, x: Mapping[str, Any], count: int) -> Array:
         """Return the values at `count` points, given as an array for each random variable."""

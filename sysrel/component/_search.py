@@ -20,6 +20,12 @@ STEP = 1e-6
 _FAR = 1e4
 
 
+class NoSurface(ConvergenceError):
+    """The function kept its sign at every point tried, out to 30 deviations; `beta` is then infinite."""
+
+    beta = math.inf
+
+
 class Tangent(NamedTuple):
     """The plane ``alpha @ u + beta``, and the function's slope across it."""
 
@@ -122,7 +128,7 @@ def nearest_tangent(g: Function, dims: int, name: str, step: float = STEP, start
     With `start`, return the local answer from there without looking around.
     """
     if start is not None:
-        return local_search(g, start, step) or _give_up(name, "from the given start", True)
+        return local_search(g, start, step) or _give_up(name, "from the given start")
     around = directions(dims)
     # Starting a little off the origin avoids the ridges and flat spots that symmetry puts there.
     best = local_search(g, 0.1 * around[:, 0], step)
@@ -145,7 +151,7 @@ def nearest_tangent(g: Function, dims: int, name: str, step: float = STEP, start
         if nearer is None or abs(nearer.beta) > radius:
             break
         best = nearer
-    return _give_up(name, "although the surface comes nearer than the point it reached", True)
+    return _give_up(name, "although the surface comes nearer than the point it reached")
 
 
 def _restart(g: Function, around: Array, side: float, name: str, step: float) -> Tangent:
@@ -163,7 +169,15 @@ def _restart(g: Function, around: Array, side: float, name: str, step: float) ->
     for start in spare:
         if found := local_search(g, start, step):
             return found
-    return _give_up(name, "from any start", crossed)
+    if crossed or not side:
+        return _give_up(name, "from any start")
+    error = NoSurface(
+        f"the search found no design point of {name}: it was {'positive' if side > 0 else 'negative'} at every point "
+        f"tried, so failure may be {'impossible' if side > 0 else 'certain'}. Check its sign and the ranges of the "
+        "variables, pass a start near the limit, or use simulate."
+    )
+    error.beta = side * math.inf
+    raise error
 
 
 def _crossing(g: Function, beyond: Array) -> Array:
@@ -174,15 +188,12 @@ def _crossing(g: Function, beyond: Array) -> Array:
         return beyond
 
 
-def _give_up(name: str, how: str, surface_seen: bool) -> Tangent:
-    advice = (
-        "If it has corners (min, max, if), write each branch as a limit state of a System; if its values are "
-        "noisy or rounded, pass a larger step; or pass another start. simulate needs no design point."
-        if surface_seen
-        else "It kept its sign, or was undefined, at every point tried, so failure may be impossible (or certain). "
-        "Check its sign and the ranges of the variables, pass a start near failure, or use simulate."
+def _give_up(name: str, how: str) -> Tangent:
+    raise ConvergenceError(
+        f"the search found no design point of {name} {how}. If it has corners (min, max, if), write each branch as a "
+        "limit state of a System; if its values are noisy or rounded, pass a larger step; if it is undefined in "
+        "places, pass a start where it is not. simulate needs no design point."
     )
-    raise ConvergenceError(f"the search found no design point of {name} {how}. {advice}")
 
 
 def all_tangents(g: Function, dims: int, name: str, starts: int, step: float = STEP) -> list[Tangent]:

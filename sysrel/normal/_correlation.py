@@ -75,6 +75,14 @@ def unit_rows(rows: Array) -> Array:
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
+def correlation_of(alpha: Array) -> Array:
+    """Return the correlations of margins with the given unit normals."""
+    corr = np.clip(alpha @ alpha.T, -1, 1)
+    corr[np.abs(corr) < 1e-14] = 0
+    np.fill_diagonal(corr, 1)
+    return corr
+
+
 def off_diagonal(corr: Array) -> Array:
     """Return the correlation of each pair once."""
     return corr[np.tri(len(corr), k=-1, dtype=bool)]

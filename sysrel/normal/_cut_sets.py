@@ -11,8 +11,24 @@ import numpy as np
 from scipy.special import ndtri
 
 from .._checks import Array
+from ._correlation import correlation_of
 from ._intersection import Intersection
+from ._multinormal import log_system
 from ._points import COPIES, average
+
+
+def log_any_set(
+    beta: Array, rows: Array, cut_sets: Sequence[Sequence[int]], rtol: float, rng: np.random.Generator, settle: float
+) -> tuple[float, float]:
+    """Like `log_cut_sets`, but for any indices, without shares, and by the cheapest sound route."""
+    sets = [[i for i in s if beta[i] > -math.inf] for s in cut_sets if all(beta[i] < math.inf for i in s)]
+    if not sets or not all(sets):
+        return (0.0 if sets else -math.inf), 0.0
+    used, place = np.unique(np.concatenate(sets), return_inverse=True)
+    if len(sets) == 1 or max(map(len, sets)) == 1:
+        return log_system(beta[used], correlation_of(rows[used]), len(sets) > 1, rtol, rng)
+    renumbered = [part.tolist() for part in np.split(place, np.cumsum(list(map(len, sets)))[:-1])]
+    return log_cut_sets(beta[used], rows[used], renumbered, rtol, rng, settle)[:2]
 
 
 def log_cut_sets(

@@ -48,6 +48,8 @@ class EventTree:
 
     def event(self, *names: str) -> Logic:
         """Return the event that the named sequence, or any of several, takes place."""
+        if not names:
+            raise ValueError(f"name at least one of the sequences {list(self.sequences)}")
         events = []
         for name in names:
             if name not in self.sequences:

@@ -9,11 +9,11 @@ from typing import Any, overload
 
 import numpy as np
 
-from .._checks import Seed, as_generator
+from .._checks import AccuracyWarning, Seed, as_generator, warn
 from .._results import Probability, html_table
 from ..component._form import FormResult, as_step, find_tangent, form_result
 from ..component._limit_state import LimitState
-from ..component._search import STEP, Tangent
+from ..component._search import STEP
 from ..normal._multinormal import as_tolerance
 from ..variables._space import StandardSpace
 from ._joint import joint_tangents
@@ -141,7 +141,7 @@ def form(  # type: ignore[misc]
     cut_sets = g.logic.cut_sets()  # refuses an oversized logic before any search is paid for
     tangents = {name: find_tangent(state, step, start) for name, state in states.items()}
     components = {name: form_result(states[name], t) for name, t in tangents.items()}
-    planes = {name: (t.beta, _normal(states[name], t)) for name, t in tangents.items()}
+    planes = {name: (t.beta, states[name].normal(t)) for name, t in tangents.items()}
     points: dict[CutSet, dict[str, float]] = {}
     original: dict[str, str] = {}
     if joint:
@@ -164,10 +164,10 @@ def form(  # type: ignore[misc]
     logic: dict[str, Any] = {"cut_sets": cut_sets} if points else {"logic": g.logic}
     linear = LinearSystem({k: p[0] for k, p in planes.items()}, alpha=[p[1] for p in planes.values()], **logic)
     total = linear.probability(rtol, generator)
+    if not total.pf and all(abs(t.beta) < 30 for t in tangents.values()) and total.beta > 100:
+        warn(
+            "the tangent planes exclude each other, so pf is 0; curved surfaces may not, so check with simulate",
+            AccuracyWarning,
+        )
     evaluations = max(state.evaluations for state in states.values())
     return SystemResult(total.pf, total.beta, total.error, components, linear, points, evaluations, original)
-
-
-def _normal(state: LimitState, tangent: Tangent) -> np.ndarray:
-    # A limit state of constants has no direction, and with an infinite index needs none.
-    return state.embed(tangent.alpha) if tangent.alpha.size else np.eye(1, len(state.space.names))[0]

@@ -1,7 +1,8 @@
 """Systems of linear normal margins with any logic."""
 
+import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +12,9 @@ from .._checks import Array, Seed, as_generator
 from .._results import Bounds, Probability, probability
 from ..normal._bivariate import log_joint_matrix
 from ..normal._bounds import ordered_bounds
-from ..normal._correlation import as_indices, factor
-from ..normal._cut_sets import log_cut_sets
-from ..normal._multinormal import as_tolerance, log_system, parallel, series, warn_if_missed
+from ..normal._correlation import as_indices, correlation_of, factor
+from ..normal._cut_sets import log_any_set, log_cut_sets
+from ..normal._multinormal import as_tolerance, parallel, series, warn_if_missed
 from ..normal._union import first_failure_limits
 from ..variables._nataf import pearson_matrix
 from ._equivalent import LinearMargin, as_normals, equivalent_margin
@@ -51,7 +52,7 @@ class LinearSystem:
     >>> print(f"{system.probability().pf:.4f}")
     0.0052
     >>> system.cut_set_bounds()
-    Bounds(lower=5.163e-03, upper=5.163e-03, beta=2.565 to 2.565)
+    Bounds(lower=5.180e-03, upper=5.180e-03, beta=2.564 to 2.564)
     """
 
     def __init__(
@@ -75,7 +76,7 @@ class LinearSystem:
     @property
     def corr(self) -> Array:
         """The correlation matrix of the margins."""
-        return _correlation(self.alpha)
+        return correlation_of(self.alpha)
 
     def probability(self, rtol: float | None = None, rng: Seed = None) -> Probability:
         """Return the probability that the system fails; `rtol` and `rng` are as for `series`.
@@ -86,16 +87,8 @@ class LinearSystem:
         """
         settle = _SETTLE if rtol is None else 0.0
         rtol, generator = as_tolerance(1e-3 if rtol is None else rtol), as_generator(rng)
-        sets = list(self._live.values())
-        if not sets or not all(sets):
-            return probability(0.0 if sets else -math.inf, 0.0)
-        if len(sets) == 1 or max(map(len, sets)) == 1:
-            beta, alpha = self._margins([literal for s in sets for literal in s])
-            log_pf, error = log_system(beta, _correlation(alpha), len(sets) > 1, rtol, generator)
-        else:
-            log_pf, error, _ = self._sample(rtol, generator, settle)
-            rtol = max(rtol, settle)
-        warn_if_missed(error, rtol)
+        log_pf, error = log_any_set(*self._numbered(self._cut_sets), rtol, generator, settle)
+        warn_if_missed(error, max(rtol, settle))
         return probability(log_pf, error)
 
     def modes(self, rtol: float = 1e-3, rng: Seed = None) -> dict[tuple[str, ...], Probability]:
@@ -111,7 +104,8 @@ class LinearSystem:
         if certain := [s for s, left in self._live.items() if not left]:
             shares |= dict.fromkeys(certain, 1 / len(certain))
         elif self._live:
-            shares |= zip(self._live, self._sample(5e-3, as_generator(rng), _SETTLE)[2].tolist(), strict=True)
+            parts = log_cut_sets(*self._numbered(self._live.values()), 5e-3, as_generator(rng), _SETTLE)[2]
+            shares |= zip(self._live, parts.tolist(), strict=True)
         return dict(sorted(shares.items(), key=lambda item: -round(item[1], 2)))
 
     def equivalent_margin(self, *, dominant: bool = False) -> LinearMargin:
@@ -150,6 +144,12 @@ class LinearSystem:
             ``integrate(beta, corr).pf`` gives the probability of an intersection. The bounds are
             as accurate as it is. There may be up to 200 cut sets.
         """
+        try:
+            inspect.signature(integrate).bind("beta", "corr")
+        except TypeError:
+            raise ValueError(
+                "integrate must take just beta and corr, like partial(hohenbichler, kind='parallel')"
+            ) from None
         if len(self._cut_sets) > MAX_PAIRED:
             raise ValueError(f"the system has {len(self._cut_sets)} cut sets; the limit for bounds is {MAX_PAIRED}")
         alone = np.array([integrate(*self._indices(s)).pf for s in self._cut_sets])
@@ -196,19 +196,12 @@ class LinearSystem:
 
     def _indices(self, literals: Sequence[str]) -> tuple[Array, Array]:
         beta, alpha = self._margins(literals)
-        return beta, _correlation(alpha)
+        return beta, correlation_of(alpha)
 
-    def _sample(self, rtol: float, rng: np.random.Generator, settle: float) -> tuple[float, float, Array]:
-        place = {literal: i for i, literal in enumerate(dict.fromkeys(x for s in self._live.values() for x in s))}
-        sets = [[place[literal] for literal in s] for s in self._live.values()]
-        return log_cut_sets(*self._margins(list(place)), sets, rtol, rng, settle)
+    def _numbered(self, sets: Collection[Sequence[str]]) -> tuple[Array, Array, list[list[int]]]:
+        """Return the margins that the sets involve, and the sets as places among them."""
+        place = {literal: i for i, literal in enumerate(dict.fromkeys(x for s in sets for x in s))}
+        return *self._margins(list(place)), [[place[literal] for literal in s] for s in sets]
 
     def __repr__(self) -> str:
         return f"LinearSystem({self.logic!r})"
-
-
-def _correlation(alpha: Array) -> Array:
-    corr = np.clip(alpha @ alpha.T, -1, 1)
-    corr[np.abs(corr) < 1e-14] = 0
-    np.fill_diagonal(corr, 1)
-    return corr

@@ -194,7 +194,8 @@ def opposite(event: Any) -> Any:
 def as_logic(event: Any, what: str) -> Logic:
     """Accept a gate or a single name."""
     if not isinstance(event, Logic | str):
-        raise ValueError(f"{what} must be a name, or built with any_of, all_of or at_least; got {event!r:.60}")
+        hint = " (pass lists of names as cut_sets=)" * isinstance(event, list)
+        raise ValueError(f"{what} must be a name, or built with any_of, all_of or at_least{hint}; got {event!r:.60}")
     return event if isinstance(event, Logic) else any_of(event)
 
 
@@ -241,4 +242,6 @@ def _minimal(masks: list[int]) -> list[int]:
 
 def _check_size(count: int, limit: float) -> None:
     if count > limit:
-        raise ValueError(f"the logic expands to more than {MAX_CUT_SETS} sets, the limit; simulate needs no expansion")
+        raise ValueError(
+            f"the logic expands to more than {MAX_CUT_SETS} cut or path sets, the limit; simulate needs no expansion"
+        )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from .._checks import ConvergenceError, as_array
+from .._checks import ConvergenceError, as_array, unknown_name
 from .._results import Bounds
 from ..normal._bounds import ordered_bounds
 from ._logic import Event, all_of, as_logic
@@ -44,6 +44,12 @@ def narrowest_bounds(logic: Event, known: Mapping[Any, Any]) -> Bounds:
     if not isinstance(known, Mapping) or not known:
         raise ValueError(f"known must be a dictionary from events to probabilities; got {known!r:.60}")
     events = [all_of(*key) if isinstance(key, tuple) else as_logic(key, "a key of known") for key in known]
+    # A further component is allowed, but alone it says nothing, so it is a slip of the pen.
+    related = {
+        name for event in [logic, *events] if event is logic or len(event.components) > 1 for name in event.components
+    }
+    for name in {event.components[0] for event in events} - related:
+        raise unknown_name(name, logic.components, "known names the component")
     names = list(dict.fromkeys(name for event in [logic, *events] for name in event.components))
     if len(names) > MAX_COMPONENTS:
         raise ValueError(f"the events involve {len(names)} components; the limit is {MAX_COMPONENTS}")

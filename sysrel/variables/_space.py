@@ -40,6 +40,10 @@ class Conditional:
 
 def requested_names(function: Any, known: Collection[str], what: str, *, takes_all: bool = True) -> list[str]:
     """Return the variables that a user's function asks for by the names of its arguments."""
+    if isinstance(function, Mapping | list):
+        raise ValueError(
+            f"{what} must be one function; join several in a System, as in System.series({{name: g, ...}})"
+        )
     if not callable(function):
         raise ValueError(f"{what} must be a function of named variables, like lambda R, S: R - S; got {function!r:.60}")
     try:
