@@ -6,10 +6,16 @@ The public names are those listed here and in the ``__all__`` of `sysrel.draw`,
 
 from ._checks import AccuracyWarning, ConvergenceError, RepairWarning
 from ._results import Approximation, Bounds, Probability
+from .bundles._bundle import Bundle, BundleResult
+from .bundles._classical import DanielsApproximations, daniels_approximations
+from .bundles._daniels import daniels
 from .component._convolution import convolution
 from .component._form import FormResult, design_points
 from .component._fosm import fosm
 from .component._sorm import SormResult, sorm
+from .networks._network import ActivityNetwork
+from .networks._passage import FirstPassage
+from .networks._results import Criticality, NetworkResult, Production
 from .normal._bivariate import bivariate_cdf
 from .normal._bounds import ditlevsen_bounds, lambda_bounds, pairwise_bounds, simple_bounds
 from .normal._equicorrelated import EqualCorrelation, average_correlation, ductile_bundle, equivalent_correlation
@@ -18,6 +24,15 @@ from .normal._multinormal import parallel, series
 from .normal._product import dunnett_sobel
 from .simulation._run import SimulationResult
 from .simulation._simulate import simulate
+from .structures._analysis import Analysis
+from .structures._collapse import CollapseResult, Evidence, collapse
+from .structures._combination import CombinationResult, combine_mechanisms
+from .structures._mechanism import Mechanism
+from .structures._model import Structure
+from .structures._park import ParkResult, park
+from .structures._parts import Element
+from .structures._progressive import progressive
+from .structures._unzip import Branch, FailurePath, UnzipResult, unzip
 from .systems._equivalent import LinearMargin, equivalent_margin
 from .systems._event_tree import EventTree
 from .systems._first_order import SystemResult, form
@@ -30,12 +45,25 @@ from .variables._space import Conditional, StandardSpace
 
 __all__ = [
     "AccuracyWarning",
+    "ActivityNetwork",
+    "Analysis",
     "Approximation",
     "Bounds",
+    "Branch",
+    "Bundle",
+    "BundleResult",
+    "CollapseResult",
+    "CombinationResult",
     "Conditional",
     "ConvergenceError",
+    "Criticality",
+    "DanielsApproximations",
+    "Element",
     "EqualCorrelation",
     "EventTree",
+    "Evidence",
+    "FailurePath",
+    "FirstPassage",
     "FormResult",
     "Frechet",
     "Gamma",
@@ -44,15 +72,21 @@ __all__ = [
     "LinearSystem",
     "Logic",
     "Lognormal",
+    "Mechanism",
+    "NetworkResult",
     "Normal",
+    "ParkResult",
     "Probability",
+    "Production",
     "RepairWarning",
     "SimulationResult",
     "SormResult",
     "StandardSpace",
+    "Structure",
     "System",
     "SystemResult",
     "Uniform",
+    "UnzipResult",
     "Variable",
     "Weibull",
     "all_of",
@@ -60,7 +94,11 @@ __all__ = [
     "at_least",
     "average_correlation",
     "bivariate_cdf",
+    "collapse",
+    "combine_mechanisms",
     "convolution",
+    "daniels",
+    "daniels_approximations",
     "design_points",
     "ditlevsen_bounds",
     "ductile_bundle",
@@ -74,8 +112,11 @@ __all__ = [
     "narrowest_bounds",
     "pairwise_bounds",
     "parallel",
+    "park",
+    "progressive",
     "series",
     "simple_bounds",
     "simulate",
     "sorm",
+    "unzip",
 ]

@@ -1,0 +1,1 @@
+"""Trusses and frames: their analysis, their failure modes and their reliability."""

@@ -1,0 +1,107 @@
+"""A growing list of a structure's mechanisms, and points sampled near them."""
+
+import numpy as np
+from scipy.special import log_ndtr, logsumexp
+
+from .._checks import Array
+from ..normal._tails import draw_beyond
+from ._assembly import Assembly
+from ._limit import LimitAnalysis
+from ._mechanism import Motion, margin_of
+
+# Sampling beyond planes moved this far towards the origin, in these proportions; the rest is plain.
+_INSIDE = np.array([0.0, 0.3, 1.0]), np.array([0.75, 0.15, 0.08])
+_NEAR = np.array([0.15, 0.4, 0.9, 1.6]), np.array([0.35, 0.3, 0.2, 0.1])
+
+
+class Catalogue:
+    """The mechanisms found so far: their motions, their margins in terms of x, and their tangents."""
+
+    def __init__(self, assembly: Assembly, rng: np.random.Generator) -> None:
+        self.assembly, self.rng, self.limit = assembly, rng, LimitAnalysis(assembly)
+        self.dims = assembly.margins.width - 1
+        self.motions: list[Motion] = []
+        self.margins, self.beta, self.alpha = np.zeros((0, self.dims + 1)), np.zeros(0), np.zeros((0, self.dims))
+
+    def visit(self, x: Array) -> tuple[float, bool]:
+        """Run limit analysis at one point; return the load factor, and whether its mechanism is new."""
+        factor, motion = self.limit.governing(x) if np.isfinite(x).all() else (np.inf, None)
+        if motion is None:
+            return factor, False
+        margin = margin_of(self.assembly, *motion)[None]
+        beta, alpha = self.assembly.margins.tangents(margin)
+        if (np.isclose(self.beta, beta, rtol=0, atol=1e-7) & (self.alpha @ alpha[0] > 1 - 1e-12)).any():
+            return factor, False
+        self.motions.append(motion)
+        self.margins, self.alpha = np.vstack([self.margins, margin]), np.vstack([self.alpha, alpha])
+        self.beta = np.append(self.beta, beta)
+        return factor, True
+
+    def collapses(self, x: Array, most: int | None = None) -> np.ndarray:
+        """Mark the points that collapse, solving up to `most` programmes for those that nothing cheaper settles."""
+        fails = np.asarray((self.margins @ x <= 0).any(axis=0))
+        doubtful = np.flatnonzero(~fails)
+        for i in doubtful[~self.limit.proven_safe(x[:, doubtful])]:
+            if fails[i]:
+                continue
+            if most is not None and (most := most - 1) < 0:
+                break
+            factor, new = self.visit(x[:, i])
+            if new:
+                fails |= self.margins[-1] @ x <= 0
+            fails[i] |= factor <= 1
+        return fails
+
+    def improve(self, start: int) -> None:
+        """Visit the design points of the likelier mechanisms from `start` on; any new one there is likelier still."""
+        visited = set(range(start))
+        for _ in range(60):
+            waiting = [i for i in np.argsort(self.beta) if i not in visited and np.isfinite(self.beta[i])]
+            if not waiting or self.beta[waiting[0]] > max(self.beta.min(), 0) + 2.5:
+                return
+            visited.add(i := waiting[0])
+            self.visit(self.assembly.margins.at(-self.beta[i] * self.alpha[i, :, None])[:, 0])
+
+    def explore(self) -> None:
+        """Look for mechanisms at the medians, with each load at its extremes, and at widely scattered points."""
+        at = self.assembly.margins.at
+        self.visit(at(np.zeros((self.dims, 1)))[:, 0])
+        self.improve(0)
+        if not self.motions:  # the loads may vanish at the medians
+            for x in at(3 * self.rng.standard_normal((self.dims, 6))).T:
+                self.visit(x)
+            self.improve(0)
+        if not np.isfinite(self.beta).any():
+            return
+        for _ in range(6):
+            start, reach = len(self.motions), max(self.beta.min(), 1.5)
+            axes = np.eye(self.dims)[:, [j for j in self.assembly.load_columns if j < self.dims]]
+            scattered = [share * reach * self.rng.standard_normal((self.dims, 300)) for share in (0.35, 0.5, 0.65)]
+            x = at(np.hstack([(reach + 2) * axes, -(reach + 2) * axes, *scattered]))
+            self.collapses(x[:, np.isfinite(x).all(axis=0)], most=60)
+            self.improve(start)
+            if not (self.beta[start:] < self.beta.min() + 0.5).any():
+                return
+
+    def draw(self, size: int, count: int, inside: bool) -> tuple[Array, Array]:
+        """Return points in, or else near, the first `count` mechanisms' regions, with their importance weights.
+
+        Each point is drawn beyond one tangent plane, chosen in proportion to its probability. The density
+        of that mixture at a point follows from the number of planes the point lies beyond.
+        """
+        shifts, shares = _INSIDE if inside else _NEAR
+        usable = np.isfinite(self.beta[:count])
+        beta, alpha = self.beta[:count][usable], self.alpha[:count][usable]
+        log_mass = log_ndtr(shifts[:, None] - beta)
+        log_total = logsumexp(log_mass, axis=1)
+        chances = shares[:, None] * np.exp(log_mass - log_total[:, None])
+        picks = self.rng.choice(chances.size + 1, size, p=np.append(chances, 1 - shares.sum()))
+        u, aimed = self.rng.standard_normal((self.dims, size)), np.flatnonzero(picks < chances.size)
+        shift, plane = np.divmod(picks[aimed], len(beta))
+        depth = draw_beyond(beta[plane] - shifts[shift], 1 - self.rng.random(len(aimed)))[0]
+        u[:, aimed] -= alpha[plane].T * (np.einsum("ij,ji->i", alpha[plane], u[:, aimed]) + depth)
+        distance = alpha @ u + beta[:, None]
+        beyond = np.array([np.count_nonzero(distance <= s + 1e-12, axis=0) for s in shifts])
+        least = max(log_total.min(), -700)
+        density = (shares * np.exp(least - np.maximum(log_total, least))) @ beyond + (1 - shares.sum()) * np.exp(least)
+        return u, np.exp(least) / density

@@ -1,0 +1,213 @@
+"""A structure with some of its elements failed, found by rank-one updates of the intact one."""
+
+import copy
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from .._checks import Array
+from ..component._form import find_tangent
+from ..component._limit_state import LimitState
+from ..component._search import STEP, NoSurface, Tangent
+from ..normal._bivariate import log_both
+from ._assembly import Assembly
+from ._parts import FORCES, Check
+
+#: A restraint below this share of the section's own is no restraint.
+FREE = 1e-11
+
+
+class Failure(NamedTuple):
+    """One way in which an element fails; `section` is -1 for a limit state of the user's."""
+
+    element: int
+    section: int
+    sense: int  # 0 for a positive force, 1 for a negative one
+
+
+class Step(NamedTuple):
+    """A failure, with the tangent of its margin in the state before it."""
+
+    failure: Failure
+    beta: float
+    alpha: Array
+
+
+class Candidates(NamedTuple):
+    """The failures that can come next, with the tangents of their margins."""
+
+    failures: list[Failure]
+    beta: Array
+    alpha: Array
+
+    def step(self, k: int) -> Step:
+        return Step(self.failures[k], float(self.beta[k]), self.alpha[k].copy())
+
+    def log_bounds(self, steps: Sequence[Step]) -> Array:
+        """Bound the log-probability of each failure together with the given ones, by pairs."""
+        bounds = log_ndtr(-self.beta)
+        matters = np.flatnonzero(self.beta < 12 + max(self.beta.min(initial=np.inf), 0))
+        for step in sorted(steps, key=lambda s: -s.beta)[:4]:
+            pair = log_both(step.beta, self.beta[matters], self.alpha[matters] @ step.alpha)
+            bounds[matters] = np.minimum(bounds[matters], pair)
+        return bounds
+
+
+class State:
+    """Basic forces above displacements are ``from_loads @ x[load_columns] + from_held @ held @ x``.
+
+    Row k of `held` is the fictitious force that stands in for the k-th released section.
+
+    Attributes
+    ----------
+    mechanism : bool
+        Whether the last failure left a loaded part free to move; the forces then mean nothing.
+    """
+
+    def __init__(self, assembly: Assembly) -> None:
+        self.assembly, self.failures, self.mechanism = assembly, tuple[Failure, ...](), False
+        self.from_loads, self.from_held = assembly.response, np.zeros((len(assembly.response), 0))
+        self.held = np.zeros((0, assembly.margins.width))
+        self.gone = np.zeros(len(assembly.elements), bool)
+        self._basics = len(assembly.basics)
+        self._released: list[tuple[Array, Array, Array]] = []
+        self._cache: dict[Any, Any] = {}  # shared with all states that follow from this one
+
+    def after(self, failure: Failure) -> "State":
+        """Return the state that one more failure leads to."""
+        assembly, sections = self.assembly, self.assembly.sections
+        state = copy.copy(self)
+        state.__dict__.pop("section_loads", None)
+        state.failures, state.gone = (*self.failures, failure), self.gone.copy()
+        state.gone[failure.element] = True
+        _, i, sense = failure
+        if i >= 0:
+            force = (1 - 2 * sense) * sections.residual[sense, i] * sections.capacity[sense, i]
+            state.mechanism = not state._release(self._row(i), sections.direct[i], force)
+            return state
+        member = assembly.elements[failure.element].member
+        state.gone |= [element.member == member for element in assembly.elements]
+        state.mechanism, nothing = member is None, np.zeros(assembly.margins.width)
+        for key, column in assembly.basics.items():
+            if key[0] == member and not state._release(np.eye(1, self._basics, column)[0], nothing, nothing):
+                state.mechanism |= bool(state._loaded(state.from_loads[column]))
+        return state
+
+    def is_free(self, section: int) -> bool:
+        """Tell whether statics alone fixes a section's force, so that its failure forms a mechanism."""
+        return self._columns(self._row(section)) is None
+
+    def is_idle(self, section: int) -> bool:
+        """Tell whether only earlier failures set a section's force, as they do for a failed hinge's twin."""
+        return bool(self.failures) and not self._loaded(self.section_loads[section]) and self.is_free(section)
+
+    @cached_property
+    def section_loads(self) -> Array:
+        """The force at each section for a unit of each load variable."""
+        sections = self.assembly.sections
+        loads = sections.rows @ self.from_loads[: self._basics] + sections.direct[:, self.assembly.load_columns]
+        return np.where(np.abs(loads) > 1e-12 * self.assembly.load_scale, loads, 0)
+
+    def section_forces(self) -> Array:
+        """Return the force at each section in terms of x, fictitious loads included."""
+        held = self.assembly.sections.rows @ self.from_held[: self._basics]
+        out = np.where(np.abs(held) > 1e-12, held, 0) @ self.held
+        out[:, self.assembly.load_columns] += self.section_loads
+        return out
+
+    def response(self) -> Array:
+        """Return basic forces above displacements in terms of x."""
+        out = self.from_held @ self.held
+        out[:, self.assembly.load_columns] += self.from_loads
+        return out
+
+    def member_forces(self, member: str) -> Array:
+        """Return the axial force at mid-length and the two end moments, in terms of x and the user's units."""
+        assembly, q = self.assembly, self.response()
+        forms = [
+            assembly.sections.combination(assembly.model._members[member], *w) for w in ((0.5, -1), (0, 0), (1, 0))
+        ]
+        forces = np.array([sum((share * q[k] for k, share in row.items()), direct) for row, direct in forms])
+        return forces * np.array([[1], [assembly.size], [assembly.size]])
+
+    def candidates(self) -> Candidates:
+        """Return each sense of each surviving element, at its likeliest place, lowest index first."""
+        sections, forces = self.assembly.sections, self.section_forces()
+        senses, rows = np.nonzero(sections.limited & ~self.gone[sections.element])
+        margins = sections.capacity[senses, rows] - (1 - 2 * senses)[:, None] * forces[rows]
+        beta, alpha = self.assembly.margins.tangents(margins)
+        order = np.argsort(beta, kind="stable")
+        best = order[np.unique((2 * sections.group[rows] + senses)[order], return_index=True)[1]]
+        failures = list(map(Failure, sections.element[rows[best]].tolist(), rows[best].tolist(), senses[best].tolist()))
+        beta, alpha = beta[best], alpha[best]
+        for check in self.assembly.model._checks.values():
+            if not self.gone[element := self.assembly.index[check.name]]:
+                index, normal = self._check_tangent(check)
+                failures.append(Failure(element, -1, 0))
+                beta, alpha = np.append(beta, index), np.vstack([alpha, normal])
+        order = np.argsort(beta.round(9), kind="stable")  # rounding noise must not break ties
+        return Candidates([failures[i] for i in order], beta[order], alpha[order])
+
+    def _check_tangent(self, check: Check) -> tuple[float, Array]:
+        margins = self.assembly.margins
+        variables = [name for name in check.names if name in margins.space._all]
+        wanted = [name for name in check.names if name not in variables]
+        if not wanted and check.name in self._cache:
+            return self._cache[check.name]
+        forces = dict(zip(FORCES, self.member_forces(str(check.member)), strict=True)) if wanted else {}
+        terms = {name: margins.named(forces[name]) for name in wanted}
+
+        def g(**x: Any) -> Any:
+            given = {name: sum(c * x.get(k, 1.0) for k, c in term.items()) for name, term in terms.items()}
+            return check.g(**given, **{name: x[name] for name in variables})
+
+        needed = list(dict.fromkeys([*variables, *(k for term in terms.values() for k in term if k != "1")]))
+        state = LimitState(g, margins.space, f"limit state {check.name!r}", names=needed)
+        try:
+            tangent = find_tangent(state, STEP)
+        except NoSurface as absent:  # a member in tension cannot buckle, say
+            tangent = Tangent(absent.beta, np.zeros(0), 0.0)
+        self._cache[check.name] = tangent.beta, state.normal(tangent)
+        return self._cache[check.name]
+
+    def _row(self, section: int) -> Array:
+        rows, out = self.assembly.sections.rows, np.zeros(self._basics)
+        part = slice(*rows.indptr[section : section + 2])
+        out[rows.indices[part]] = rows.data[part]
+        return out
+
+    def _loaded(self, coefficients: Array) -> bool:
+        return bool((np.abs(coefficients) > 1e-9 * self.assembly.load_scale).any())
+
+    def _columns(self, row: Array) -> tuple[Array, Array] | None:
+        """Return the true and the geometric response that raises a section's force by 1; None if none can."""
+        key = (np.flatnonzero(row).tobytes(), row[row != 0].tobytes())
+        if key not in self._cache:
+            self._cache[key] = (
+                self.assembly.elastic.strained(row),
+                self.assembly.geometric.strained(row)[: self._basics],
+            )
+        true, plain = self._cache[key]
+        for earlier, earlier_true, earlier_plain in self._released:  # those forces must stay as they are
+            true = true - earlier_true * (earlier @ true[: self._basics])
+            plain = plain - earlier_plain * (earlier @ plain)
+        if -(row @ plain) <= FREE * (row @ row):
+            return None
+        return true / (row @ true[: self._basics]), plain / (row @ plain)
+
+    def _release(self, row: Array, direct: Array, force: Array) -> bool:
+        """Hold ``row @ q + direct @ x`` at ``force @ x``, if the rest of the structure can take up the difference."""
+        columns = self._columns(row)
+        if columns is None:
+            return False
+        unit = columns[0][:, None]
+        self.from_loads = self.from_loads - unit * (
+            row @ self.from_loads[: self._basics] + direct[self.assembly.load_columns]
+        )
+        self.from_held = np.hstack([self.from_held - unit * (row @ self.from_held[: self._basics]), unit])
+        self.held = np.vstack([self.held, force])
+        self._released = [*self._released, (row, *columns)]
+        return True
