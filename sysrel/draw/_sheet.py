@@ -38,14 +38,16 @@ class Sheet:
             self.picture = Picture(name, height, max(width, WIDTH))
             ax = self.picture.figure.add_axes((0, 0, 1, 1))
             self.picture.figure.set_layout_engine("none")
-        room = _room(ax)
-        self.scale = min(1.0, room[0] / width, room[1] / height)
-        spare = (room / self.scale - (width, height)) / 2 + 0.05
+        space = room(ax)
+        self.scale = min(1.0, space[0] / width, space[1] / height)
+        spare = (space / self.scale - (width, height)) / 2 + 0.05
         ax.set(xlim=(-spare[0], width - 0.1 + spare[0]), ylim=(height - 0.1 + spare[1], -spare[1]), aspect="equal")
         ax.axis("off")
         self.ax = ax
 
-    def line(self, x: Sequence[float], y: Sequence[float], color: str = BLACK, lw: float = 1.1, **style: Any) -> None:
+    def line(
+        self, x: Sequence[float], y: Sequence[float], *, color: str = BLACK, lw: float = 1.1, **style: Any
+    ) -> None:
         self.ax.plot(x, y, color=color, lw=lw, zorder=1, **style)
 
     def text(self, x: float, y: float, text: object, size: float = 10, **style: Any) -> None:
@@ -58,7 +60,7 @@ class Sheet:
         self.ax.add_artist(FancyBboxPatch((x - width / 2, y - height / 2), width, height, shape, **style))
 
 
-def _room(ax: Any) -> Array:
+def room(ax: Any) -> Array:
     """Return the width and height, in inches, that the axes will have."""
     whole, spec = np.array(ax.figure.bbox.size) / ax.figure.dpi, ax.get_subplotspec()
     if spec is None:

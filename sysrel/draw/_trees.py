@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._checks import unknown_name
 from ..systems._event_tree import EventTree
 from ..systems._logic import Logic, as_logic
 from ._picture import Picture, styled
@@ -129,8 +130,12 @@ def event_tree(tree: EventTree, *, notes: Mapping[str, str] | None = None, ax: A
     >>> event_tree(sr.EventTree("fire", {"Alarm": "a"}, {"out": "S", "loss": "F"}), notes={"loss": "1e-3"})
     Picture(event tree)
     """
+    if not isinstance(tree, EventTree):
+        raise ValueError(f"tree must be an EventTree; got {tree!r:.60}")
     check_size(len(tree.sequences))
     notes = notes or {}
+    for name in set(notes) - set(tree.sequences):
+        raise unknown_name(name, tree.sequences, "notes names the sequence")
     start = tree.initiator if isinstance(tree.initiator, str) else tree.initiator.name or "start"
     heads = [wrapped(title, 10) for title in (start, *tree.barriers)]
     edges = np.cumsum([0, *(max(width + 0.14, 0.7) for _, width, _ in heads)])
@@ -152,7 +157,7 @@ def event_tree(tree: EventTree, *, notes: Mapping[str, str] | None = None, ax: A
         y = float(np.mean(ends))
         for mark, end in zip(marks, ends, strict=True):
             colour, dashes = (RED, "--") if mark == "F" else (BLACK, "-")
-            sheet.line([x0, x0, x1], [y, end, end], colour, ls=dashes)
+            sheet.line([x0, x0, x1], [y, end, end], color=colour, ls=dashes)
             sheet.text(x0 + 0.06, end - 0.1, {"S": "holds", "F": "fails", "-": ""}[mark], 9, color=colour, ha="left")
         return y
 
