@@ -1,0 +1,1 @@
+"""Activity networks: how long a project takes when its activities are uncertain."""
