@@ -75,7 +75,7 @@ def design_points(
     X: Mapping[str, Any],
     corr: Any = None,
     *,
-    starts: int = 16,
+    starts: int = 32,
     step: float = STEP,
     executor: Executor | None = None,
 ) -> list[FormResult]:

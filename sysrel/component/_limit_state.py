@@ -1,8 +1,9 @@
 """Calling a user's limit state function, however it was written."""
 
 import math
+import pickle
 from collections.abc import Callable, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,13 @@ class LimitState:
         executor: Executor | None = None,
         names: list[str] | None = None,
     ) -> None:
-        if executor is not None and not hasattr(executor, "submit"):
-            raise ValueError(f"executor must be a concurrent.futures executor; got {executor!r:.60}")
+        if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+            raise ValueError(f"executor must be a running executor, like ThreadPoolExecutor(4); got {executor!r:.60}")
+        if isinstance(executor, ProcessPoolExecutor):
+            try:
+                pickle.dumps(g)
+            except (pickle.PicklingError, AttributeError, TypeError):
+                raise ValueError(f"{name} cannot be sent to other processes; define it with def in a module") from None
         self.g, self.space, self.name, self.executor = g, space, name, executor
         self.names = requested_names(g, dict.fromkeys(space._all), name) if names is None else names
         self.axes = space._axes(self.names)

@@ -203,10 +203,10 @@ def all_tangents(g: Function, dims: int, name: str, starts: int, step: float = S
     spread = np.random.default_rng(0).normal(size=(dims, 20 * starts))
     spread = np.hstack([directions(dims)[:, 24:], spread / np.linalg.norm(spread, axis=0)])
     used = found[0].point[:, None] / radius
-    for _ in range(starts):
+    for k in range(starts):
         direction = spread[:, np.argmin((used.T @ spread).max(axis=0))]  # the furthest from those tried
         used = np.column_stack([used, direction])
-        tangent = local_search(g, radius * direction, step)
+        tangent = local_search(g, radius * (1, 2, 1.5)[k % 3] * direction, step)
         if tangent is None or tangent.beta * found[0].beta < 0:
             continue
         if all(np.linalg.norm(tangent.point - other.point) > 0.05 for other in found):

@@ -44,6 +44,16 @@ class SormResult(Approximation):
     evaluations: int
 
     @property
+    def alpha(self) -> dict[str, float]:
+        """The unit normal at the design point, by variable."""
+        return self.form.alpha
+
+    @property
+    def design_point(self) -> dict[str, float]:
+        """The likeliest failure, in the variables' own units."""
+        return self.form.design_point
+
+    @property
     def breitung(self) -> Approximation:
         """Breitung's asymptotic formula: ``pf`` of the plane over the root of ``prod(1 + beta * curvature)``."""
         beta = self.form.beta
@@ -51,6 +61,8 @@ class SormResult(Approximation):
         if (factors <= 0).any():
             raise ValueError("Breitung's formula needs 1 + beta * curvature to be positive; use pf or sphere")
         log_far = log_ndtr(-abs(beta)) - np.log(factors).sum() / 2  # of the side away from the origin
+        if log_far >= 0:
+            raise ValueError("Breitung's formula gives no probability for curvatures this strong; use pf")
         return _approximation(log_far if beta >= 0 else log_complement(log_far))
 
     @property

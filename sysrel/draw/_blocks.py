@@ -28,7 +28,7 @@ def block_diagram(
     *,
     failed: Collection[str] = (),
     intact: Collection[str] = (),
-    behaviour: Mapping[str, str] | None = None,
+    behaviour: Mapping[str, str] | str | None = None,
     ax: Axes | None = None,
 ) -> Picture | None:
     """Draw a system as blocks: it stands while some route from left to right has no failed block.
@@ -39,8 +39,8 @@ def block_diagram(
         With up to 300 blocks. A component named ``"..."`` is drawn as dots.
     failed, intact : collection of str, optional
         Components to mark, such as a cut set or a path set.
-    behaviour : dict, optional
-        Maps names to ``"ductile"`` or ``"brittle"``, to draw that force-deformation curve in their blocks.
+    behaviour : dict or str, optional
+        ``"ductile"`` or ``"brittle"``, by name or for all, to draw that force-deformation curve in their blocks.
     ax : matplotlib.axes.Axes, optional
         Draw there, and return nothing, instead of making a picture.
 
@@ -49,7 +49,11 @@ def block_diagram(
     >>> block_diagram(sr.any_of("1", sr.all_of("2", "3")), failed=["2"])
     Picture(block diagram)
     """
-    logic, curves = as_logic(getattr(system, "logic", system), "system"), dict(behaviour or {})
+    logic = as_logic(getattr(system, "logic", system), "system")
+    curves = dict.fromkeys(logic.components, behaviour) if isinstance(behaviour, str) else dict(behaviour or {})
+    failed, intact = ([names] if isinstance(names, str) else names for names in (failed, intact))
+    for name in set(failed) & set(intact):
+        raise ValueError(f"{name!r} cannot be both failed and intact")
     check_size(logic._fold(lambda _: 1, lambda _, counts: sum(counts)))
     for name in {*map(component, [*failed, *intact]), *curves} - set(logic.components):
         raise ValueError(f"{name!r} is not a component of the system")
@@ -117,7 +121,7 @@ def block_diagram(
                     right + 0.42,
                     y,
                     f"needs\n{len(block.parts) - block.k + 1} of {len(block.parts)}",
-                    size=8.5,
+                    size=9,
                     linespacing=1,
                 )
 

@@ -84,6 +84,8 @@ def simulate(
     cov, budget = as_number(cov, "cov"), as_count(max_evaluations, "max_evaluations", least=100)
     if not 1e-4 <= cov <= 0.5:
         raise ValueError(f"cov must lie between 0.0001 and 0.5; got {cov:g}")
+    if not isinstance(progress, bool) and not callable(progress):
+        raise ValueError(f"progress must be True, False or a function; got {progress!r:.60}")
     space, generator = StandardSpace(X, corr), as_generator(rng)
     if isinstance(g, System):
         run = Run(g._states(space, executor), g.logic, cov, budget, generator, progress)

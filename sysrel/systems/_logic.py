@@ -91,6 +91,8 @@ class Logic:
         `p` maps each name to its probability of failure, or is one probability for all.
         Arrays broadcast. A component may appear in several places.
         """
+        if isinstance(p, list | tuple):
+            raise ValueError("p must be a dictionary by name, or one probability (or a NumPy array of them) for all")
         values = self._per_component(p if isinstance(p, Mapping) else dict.fromkeys(self.components, p), "p")
         for name, value in values.items():
             if (value < 0).any() or (value > 1).any():
@@ -142,10 +144,12 @@ class Logic:
         return self._fold(leaf, gate)
 
     def _per_component(self, given: Mapping[str, Any], what: str) -> dict[str, Array]:
+        if not isinstance(given, Mapping):
+            raise ValueError(f"{what} must be a dictionary by the names of the components; got {given!r:.60}")
         for name in self.components:
             if name not in given:
                 raise ValueError(f"{what} has no entry for {name!r}")
-        return {name: as_array(np.add(given[name], 0), f"{what}[{name!r}]") for name in self.components}
+        return {name: as_array(_unbool(given[name]), f"{what}[{name!r}]") for name in self.components}
 
 
 def any_of(*parts: Event, name: str = "") -> Logic:
@@ -167,7 +171,8 @@ def all_of(*parts: Event, name: str = "") -> Logic:
     >>> sr.all_of("a", "~b").fails(["a"])
     True
     """
-    return Logic(len(_flat(parts)), _flat(parts), name)
+    parts = _flat(parts)
+    return Logic(len(parts), parts, name)
 
 
 def at_least(k: int, *parts: Event, name: str = "") -> Logic:
@@ -200,8 +205,14 @@ def as_logic(event: Any, what: str) -> Logic:
 
 
 def _flat(parts: tuple[Any, ...]) -> tuple[Event, ...]:
-    """Let one list stand for the separate arguments."""
-    return tuple(parts[0]) if len(parts) == 1 and isinstance(parts[0], list | tuple) else parts
+    """Let one collection stand for the separate arguments."""
+    if len(parts) != 1 or isinstance(parts[0], str) or not isinstance(parts[0], Iterable):
+        return parts
+    return tuple(sorted(parts[0], key=str) if isinstance(parts[0], set | frozenset) else parts[0])
+
+
+def _unbool(value: Any) -> Any:
+    return np.asarray(value, float) if np.asarray(value).dtype == bool else value
 
 
 def _places(mask: int) -> list[int]:

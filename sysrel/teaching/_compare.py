@@ -163,7 +163,9 @@ def _unpack(name: str, given: Any, width: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _shown(value: float, printed: str, accurate: str, sampled: bool) -> str:
-    return like(value, accurate or printed, extra=0 if accurate or sampled else 1)
+    return like(
+        value, accurate or printed, extra=0 if accurate or sampled or (printed.isdigit() and value % 1 == 0) else 1
+    )
 
 
 def _plain_row(quantity: Quantity, value: float, note: str) -> list[str]:

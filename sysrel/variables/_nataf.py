@@ -91,6 +91,8 @@ def _invert(series: Array, wanted: float, pair: tuple[str, str]) -> float:
 def _hermite_rule() -> tuple[Array, Array]:
     """Return quadrature nodes, and the weights times each orthonormal polynomial from degree 1."""
     nodes, weights = roots_hermitenorm(128)
+    near = np.abs(nodes) < 14  # further out the weights are nil, and SciPy's quantiles can fail
+    nodes, weights = nodes[near], weights[near]
     rows = [np.ones_like(nodes), nodes]
     for k in range(1, _TERMS):
         rows.append((nodes * rows[k] - math.sqrt(k) * rows[k - 1]) / math.sqrt(k + 1))
@@ -103,4 +105,4 @@ def _hermite_coefficients(name: str, variable: Variable) -> Array:
     nodes, table = _hermite_rule()
     with np.errstate(all="ignore"):
         x = (variable.from_standard(nodes) - variable.mean) / variable.sd
-    return table @ np.where(np.isfinite(x), x, 0)  # some SciPy quantiles overflow where the weights are nil
+    return table @ np.where(np.isfinite(x), x, 0)

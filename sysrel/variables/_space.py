@@ -44,6 +44,8 @@ def requested_names(function: Any, known: Collection[str], what: str, *, takes_a
         raise ValueError(
             f"{what} must be one function; join several in a System, as in System.series({{name: g, ...}})"
         )
+    if hasattr(function, "limit_states"):
+        raise ValueError(f"{what} must be one limit state here; form and simulate take a System")
     if not callable(function):
         raise ValueError(f"{what} must be a function of named variables, like lambda R, S: R - S; got {function!r:.60}")
     try:

@@ -20,20 +20,6 @@ from .. import Explorer, Slider, figure
 _CORNER = 3.0  # distance from the origin to the tip of each wedge in the explorer
 
 
-@figure(height=1.9)
-def block_diagram(fig: Figure, names: Sequence[str]) -> None:
-    """Named elements side by side between two terminals."""
-    ax = fig.subplots()
-    rows = np.arange(len(names))
-    for row, name in enumerate(names):
-        ax.text(0, row, f"{name:^9}", ha="center", va="center", bbox={"fc": "white", "ec": BLUE, "lw": 1.5})
-    ax.hlines(rows, -1, 1, color=BLACK, lw=1.2)
-    ax.vlines([-1, 1], 0, rows[-1], color=BLACK, lw=1.2)
-    ax.hlines([rows.mean()] * 2, [-1.6, 1], [-1, 1.6], color=BLACK, lw=1.2)
-    ax.set(xlim=(-3.5, 3.5), ylim=(len(names) - 0.5, -0.5))
-    ax.axis("off")
-
-
 @figure(height=3.7)
 def curved_intersection(fig: Figure, margins: Sequence[Margin], beta: Array, alpha: Array) -> None:
     """Where two curved margins both fail, and where their tangents both do."""
