@@ -79,7 +79,7 @@ def network_diagram(
                 style = {"arrowstyle": "-|>", "color": GREY, "lw": 1.1, "shrinkA": 0, "shrinkB": 0}
                 sheet.ax.annotate("", head, tail, arrowprops={**style, "mutation_scale": 9 * sheet.scale})
             else:
-                sheet.line([tail[0], head[0], head[0] + width], [tail[1], head[1], head[1]], GREY)
+                sheet.line([tail[0], head[0], head[0] + width], [tail[1], head[1], head[1]], color=GREY)
         for i, own in enumerate(column):
             x, y = centre((i, own)), level[i, own]
             sheet.box(x, y, width, height, **({"fc": FAILED_FILL, "ec": RED, "lw": 2.0} if heavy[i] else {"lw": 0.8}))
