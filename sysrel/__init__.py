@@ -4,6 +4,7 @@ The public names are those listed here and in the ``__all__`` of `sysrel.draw`,
 `sysrel.papers` and `sysrel.teaching`. Modules whose names start with an underscore are private.
 """
 
+from . import margins
 from ._checks import AccuracyWarning, ConvergenceError, RepairWarning
 from ._results import Approximation, Bounds, Probability
 from .bundles._bundle import Bundle, BundleResult
@@ -13,6 +14,9 @@ from .component._convolution import convolution
 from .component._form import FormResult, design_points
 from .component._fosm import fosm
 from .component._sorm import SormResult, sorm
+from .loads._cases import LoadingCase, loading_cases
+from .loads._combine import combine_loads, crossing_rate
+from .loads._pulse import PulseProcess
 from .networks._network import ActivityNetwork
 from .networks._passage import FirstPassage
 from .networks._results import Criticality, NetworkResult, Production
@@ -27,11 +31,13 @@ from .simulation._simulate import simulate
 from .structures._analysis import Analysis
 from .structures._collapse import CollapseResult, Evidence, collapse
 from .structures._combination import CombinationResult, combine_mechanisms
+from .structures._instability import Instability
 from .structures._mechanism import Mechanism
 from .structures._model import Structure
 from .structures._park import ParkResult, park
 from .structures._parts import Element
 from .structures._progressive import progressive
+from .structures._softening import Softening, SofteningMode, SofteningResult
 from .structures._unzip import Branch, FailurePath, UnzipResult, unzip
 from .systems._equivalent import LinearMargin, equivalent_margin
 from .systems._event_tree import EventTree
@@ -68,8 +74,10 @@ __all__ = [
     "Frechet",
     "Gamma",
     "Gumbel",
+    "Instability",
     "LinearMargin",
     "LinearSystem",
+    "LoadingCase",
     "Logic",
     "Lognormal",
     "Mechanism",
@@ -78,8 +86,12 @@ __all__ = [
     "ParkResult",
     "Probability",
     "Production",
+    "PulseProcess",
     "RepairWarning",
     "SimulationResult",
+    "Softening",
+    "SofteningMode",
+    "SofteningResult",
     "SormResult",
     "StandardSpace",
     "Structure",
@@ -95,8 +107,10 @@ __all__ = [
     "average_correlation",
     "bivariate_cdf",
     "collapse",
+    "combine_loads",
     "combine_mechanisms",
     "convolution",
+    "crossing_rate",
     "daniels",
     "daniels_approximations",
     "design_points",
@@ -109,6 +123,8 @@ __all__ = [
     "fosm",
     "hohenbichler",
     "lambda_bounds",
+    "loading_cases",
+    "margins",
     "narrowest_bounds",
     "pairwise_bounds",
     "parallel",

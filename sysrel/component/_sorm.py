@@ -159,7 +159,7 @@ def log_paraboloid(beta: float, curvatures: Array) -> float:
     def log_kernel(s: Any) -> Any:
         return s * s / 2 - beta * s - np.log(1 + np.multiply.outer(s, curvatures)).sum(axis=-1) / 2 - np.log(s)
 
-    pole = -1 / curvatures.min() if curvatures.min() < 0 else math.inf
+    pole = -1 / curvatures.min() if curvatures.min() < -1e-100 else math.inf
     top = min(pole * (1 - 1e-12), abs(beta) + len(curvatures) + 2)
     saddle = brentq(lambda s: s - beta - (curvatures / (1 + s * curvatures)).sum() / 2 - 1 / s, 1e-12 * top, top)
     # The trapezoidal rule converges geometrically; sinh spacing resolves a pole close to the line.

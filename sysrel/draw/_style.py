@@ -15,6 +15,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 11,
+    "axes.titley": 1.0,  # searching for the title's place is slow
     "axes.axisbelow": True,
     "axes.formatter.use_mathtext": False,
     "figure.facecolor": "white",

@@ -13,16 +13,13 @@ from numbers import Real
 from typing import Any
 
 import ipywidgets
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from PIL import Image
 
-from ..draw._picture import styled
 from ..draw._style import WIDTH
 from ._figure import Plot
+from ._frames import Frames
 
 MAX_FRAMES = 500
-_DPI = 125
 
 
 class Slider:
@@ -74,9 +71,7 @@ class Explorer:
             raise ValueError("an explorer needs at least one slider")
         self._plot, self._alt, self._sliders = plot, alt, sliders
         self._start = tuple(self._default_position(name, slider) for name, slider in sliders.items())
-        self._places: list[Any] = []
-        with styled():  # one canvas for all frames, since it remembers the formulas it has typeset
-            self._canvas = FigureCanvasAgg(Figure(figsize=(WIDTH, plot.height), dpi=_DPI))
+        self._frames = Frames(plot)
 
     def _default_position(self, name: str, slider: Slider) -> int:
         parameter = self._plot.__signature__.parameters.get(name)
@@ -91,24 +86,10 @@ class Explorer:
 
     def _frame(self, positions: tuple[int, ...]) -> tuple[Image.Image, str]:
         """Draw one state; return its image and its readout."""
-        if not self._places and positions != self._start:
+        if self._frames.places is None and positions != self._start:
             self._frame(self._start)
         state = {name: slider.values[p] for (name, slider), p in zip(self._sliders.items(), positions, strict=True)}
-        canvas, fig = self._canvas, self._canvas.figure
-        with styled():
-            for ax in fig.axes:  # removing them is quicker than clearing them
-                fig.delaxes(ax)
-            fig.clear()
-            fig.set_layout_engine("constrained")
-            readout = self._plot.paint(fig, **state) or ""
-            # Reusing the first layout is quicker, and keeps the axes still while a slider moves.
-            if len(self._places) == len(fig.axes):
-                fig.set_layout_engine("none")
-                for ax, place in zip(fig.axes, self._places, strict=True):
-                    ax.set_position(place)
-            canvas.draw()
-        self._places = self._places or [ax.get_position(original=True) for ax in fig.axes]
-        return Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB"), readout
+        return self._frames.draw(state)
 
     def widget(self) -> ipywidgets.VBox:
         """Return the live version, which draws each state when it is asked for."""
