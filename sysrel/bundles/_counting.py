@@ -30,7 +30,8 @@ def log_all(z: Array) -> float:
     log_gaps = _log_gaps(z)
     ends, log_widths = _pool(log_gaps)
     sizes = np.diff(ends, prepend=0)
-    means = np.exp(log_gaps - np.repeat(log_widths, sizes))
+    means = np.exp(log_gaps - np.repeat(np.maximum.reduceat(log_gaps, ends - sizes), sizes))
+    means *= np.repeat(sizes / np.add.reduceat(means, ends - sizes), sizes)
 
     q, low, k = np.ones(1), 0, 0  # q[j] is the weight of the count low + j at limit k
     logs = [_log_bridge(n), *(sizes * (log_widths + math.log(n)))]

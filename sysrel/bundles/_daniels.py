@@ -1,6 +1,7 @@
 """The exact reliability of a bundle of elastic-brittle threads."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -18,6 +19,7 @@ from ._counting import log_all, log_not_all
 MAX_THREADS = 200_000
 MAX_THREADS_RANDOM_LOAD = 10_000
 _RTOL = 1e-9
+_NEARLY_CERTAIN = -0.01  # above this log-probability 1 - pf loses digits, which the index needs
 
 
 def daniels(n: int, strength: Any, load: Any) -> Probability:
@@ -63,11 +65,9 @@ def daniels(n: int, strength: Any, load: Any) -> Probability:
     if z[0] == -np.inf and not is_discrete(thread) and demand.mean / n > _ends(thread)[0] + 1e-14 * abs(demand.mean):
         warn("the distribution function of strength underflows at load / n, so beta is given as inf", AccuracyWarning)
     log_pf = log_all(z)
-    if log_pf < -1e-2:
+    if log_pf < _NEARLY_CERTAIN:
         return probability(log_pf, _rounding(n, log_pf))
-    log_safe = log_not_all(z)  # 1 - pf has lost its digits, and the index needs them
-    safe = math.exp(log_safe)
-    return Probability(1 - safe, -index_of(log_safe), 1e-16 + 10 * safe * _rounding(n, 0.0) if safe else 0.0)
+    return _from_survival(log_not_all(z), 10 * _rounding(n, 0.0))
 
 
 def as_threads(n: Any) -> int:
@@ -92,7 +92,7 @@ def limits(n: int, strength: Variable, load: float) -> Array:
             z[far] = ndtri_exp(strength.source.logcdf(shares[far]))
     if np.isnan(z).any():
         raise ValueError(f"the distribution function of strength is undefined at {shares[np.isnan(z)][0]:g}")
-    z[z < -1e150] = -np.inf  # even the logarithm of its probability would overflow
+    z[np.abs(z) > 1e100] *= np.inf  # even the logarithms of such tails come near overflow
     # A later limit binds the weaker threads too. That matters for a negative load, and for rounding.
     return np.minimum.accumulate(z[::-1])[::-1]
 
@@ -107,6 +107,11 @@ def _rounding(n: int, log_pf: float) -> float:
     return 4e-15 * (n + 10 + min(-log_pf, 750))
 
 
+def _from_survival(log_safe: float, relative_error: float) -> Probability:
+    safe = math.exp(log_safe)
+    return Probability(1 - safe, -index_of(log_safe), 1e-16 + safe * relative_error if safe else 0.0)
+
+
 def _under_random_load(n: int, strength: Variable, load: Variable) -> Probability:
     """Average the exact probability over the load's standard normal value."""
     if is_discrete(load):
@@ -114,22 +119,9 @@ def _under_random_load(n: int, strength: Variable, load: Variable) -> Probabilit
     if n > MAX_THREADS_RANDOM_LOAD:
         raise ValueError(f"n is {n}; under a random load the limit is {MAX_THREADS_RANDOM_LOAD}")
 
-    @cache
-    def log_given(u: float) -> float:
-        return log_all(limits(n, strength, float(load.from_standard(u))))
-
-    # The probability rises with the load. So each value bounds the integral from below, and its tails from above.
-    high, floor = 0, log_given(0) + log_ndtr(0)
-    while high < 37 and log_ndtr(-high) > floor - 28:
-        high += 1
-        floor = max(floor, log_given(high) + log_ndtr(-high))
-    if log_ndtr(-high) > floor - 22 and log_given(high) < log_all(limits(n, strength, min(_ends(load)[1], 1e300))) - 1:
-        warn("failure needs a load over 37 deviations above its median, so beta is too high", AccuracyWarning)
-    if floor == -np.inf:
-        return probability(-np.inf, 0.0)
-    low = high
-    while low > -9 and log_given(low) + log_ndtr(min(low, 0)) > floor - 28:
-        low -= 1
+    def at(u: float) -> Array:
+        with np.errstate(all="ignore"):
+            return limits(n, strength, float(np.clip(load.from_standard(u), -1e300, 1e300)))
 
     # Break the range where the bundle's strength ends, and through the band in which its probability climbs.
     with np.errstate(all="ignore"):
@@ -137,6 +129,28 @@ def _under_random_load(n: int, strength: Variable, load: Variable) -> Probabilit
         carried = grid * strength.sf(grid)
         band = n * carried.max() + math.sqrt(n) * grid[carried.argmax()] * np.array([-4, -1, 0, 1, 4])
         corners = load.to_standard(np.append(n * _ends(strength), band))
+    log_pf, error = _log_mean(lambda u: log_all(at(u)), corners)
+    if log_pf < _NEARLY_CERTAIN:
+        return probability(log_pf, error + _rounding(n, log_pf))
+    log_safe, error = _log_mean(lambda u: log_not_all(at(-u)), -corners)
+    return _from_survival(log_safe, error + 10 * _rounding(n, 0.0))
+
+
+def _log_mean(log_rising: Callable[[float], float], corners: Array) -> tuple[float, float]:
+    """Return the log of the mean of a probability that rises with a standard normal value, and its relative error."""
+    log_given = cache(log_rising)
+    # Each value bounds the integral from below, and its tails from above.
+    high, floor = 0, log_given(0) + log_ndtr(0)
+    while high < 37 and log_ndtr(-high) > floor - 28:
+        high += 1
+        floor = max(floor, log_given(high) + log_ndtr(-high))
+    if log_ndtr(-high) > floor - 22 and log_given(high) < log_given(np.inf) - 1:
+        warn("loads over 37 deviations from the median were left out, so beta may be too far from 0", AccuracyWarning)
+    if floor == -np.inf:
+        return -np.inf, 0.0
+    low = high
+    while low > -9 and log_given(low) + log_ndtr(min(low, 0)) > floor - 28:
+        low -= 1
     value, error, *_ = quad(
         lambda u: math.exp(log_density(u) + log_given(u) - floor),
         low,
@@ -149,4 +163,4 @@ def _under_random_load(n: int, strength: Variable, load: Variable) -> Probabilit
     )
     if error > _RTOL * value:
         warn(f"the integral over the load reached a relative error of {error / value:.0e} only", AccuracyWarning)
-    return probability(floor + math.log(value), error / value + _rounding(n, floor))
+    return floor + math.log(value), error / value

@@ -101,6 +101,22 @@ def test_one_thread_under_a_random_load_is_the_convolution(strength, load):
     assert sr.daniels(1, strength, load).pf == pytest.approx(sr.convolution(strength, load).pf, rel=1e-8, abs=0)
 
 
+@pytest.mark.parametrize("mean", [-6, 0.5, 4])
+def test_the_index_under_a_random_load_holds_in_both_tails(mean):
+    assert sr.daniels(1, THREAD, sr.Normal(mean, 0.2)).beta == pytest.approx((1 - mean) / math.sqrt(0.08))
+
+
+def test_a_load_too_far_out_to_integrate_is_reported():
+    with pytest.warns(sr.AccuracyWarning, match="37 deviations"):
+        sr.daniels(5, sr.Normal(1, 0.02), sr.Normal(1, 0.01))
+
+
+def test_extreme_indices_survive():
+    assert log_ndtr(-sr.daniels(400, sr.Normal(1, 0.01), 0).beta) == pytest.approx(400 * log_ndtr(-100))
+    assert sr.daniels(400, sr.Normal(1, 1e-9), 0).pf == 0
+    assert sr.daniels(5, THREAD, 1e300).pf == 1
+
+
 def test_a_random_load_agrees_with_sampled_bundles():
     load = sr.Gumbel(10, 2)
     chances = load.sf(rh1981.bundle_strength(np.random.default_rng(1).normal(1, 0.2, (50_000, 20))))
