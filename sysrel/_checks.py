@@ -1,6 +1,7 @@
 """Checks of user input that several modules share, and the package's warnings."""
 
 import difflib
+import math
 import operator
 import os
 import sys
@@ -59,6 +60,8 @@ def as_array(value: Any, name: str, *, finite: bool = False) -> Array:
 
 def as_number(value: Any, name: str, *, positive: bool = False) -> float:
     """Return `value` as one finite float."""
+    if type(value) in (int, float) and math.isfinite(value) and (value > 0 or not positive):
+        return float(value)  # the usual case, kept quick
     array = as_array(value, name, finite=True)
     if array.ndim:
         raise ValueError(f"{name} must be one number; got shape {array.shape}")

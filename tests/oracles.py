@@ -56,3 +56,17 @@ def one_factor(beta, loadings, kind):
         return stats.norm.pdf(t) * given
 
     return integrate.quad(integrand, -20, 20, points=np.arange(-10, 12, 2), epsabs=0, epsrel=1e-11, limit=200)[0]
+
+
+def markov_chain(beta, rho, kind):
+    """Margins with correlation rho**|i - j|, by carrying a density along the chain."""
+    nodes, weights = np.polynomial.legendre.leggauss(200)
+    spread = np.sqrt(1 - rho**2)
+    z, mass, total = np.zeros(1), np.ones(1), 0.0
+    for i, b in enumerate(beta):
+        mean, sd = (rho * z, spread) if i else (z, 1.0)
+        total += mass @ stats.norm.sf(b, mean, sd)
+        low, high = (-9, b) if kind == "series" else (b, max(b, 0) + 10)
+        z = low + (high - low) * (nodes + 1) / 2
+        mass = stats.norm.pdf(z[:, None], mean, sd) @ mass * weights * (high - low) / 2
+    return total if kind == "series" else mass.sum()

@@ -4,6 +4,7 @@ import math
 import pickle
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,8 @@ class LimitState:
     def __call__(self, u: Array) -> Array:
         """Return the values at the points (d, m) of the whole space."""
         with np.errstate(all="ignore"):
-            return self.at(self.space._values(u, self.names), u.shape[1])
+            self.probe()
+            return self._run(self.space._values(u, self.names), u.shape[1], bool(self._takes_arrays))
 
     def on_own_axes(self, v: Array) -> Array:
         """Return the values at points given by the coordinates in `axes` alone."""
@@ -73,9 +75,10 @@ class LimitState:
 
     def at(self, x: Mapping[str, Any], count: int) -> Array:
         """Return the values at `count` points, given as an array for each random variable."""
-        x = {name: x[name] for name in self.names}
+        # Copies, because a function may change its arguments in place, and others are still to see them.
+        own = {name: x[name] if isinstance(x[name], float) else x[name].copy() for name in self.names}
         self.probe()
-        return self._run(x, count, bool(self._takes_arrays))
+        return self._run(own, count, bool(self._takes_arrays))
 
     def probe(self) -> None:
         """Find out, once, whether the function takes arrays.
@@ -85,11 +88,11 @@ class LimitState:
         """
         if self._takes_arrays is not None:
             return
-        u = np.random.default_rng(0).uniform(-1, 1, (len(self.space.names), 3)) * [0.5, 1.5, 2.5]
+        u = _probe_points(len(self.space.names))
         with np.errstate(all="ignore"):
             x = self.space._values(u, self.names)
         try:
-            together = self._run(x, 3, True)
+            together = self._run(_pick(x, [0, 1, 2]), 3, True)
             apart = self._run(x, 3, False, strict=False)  # NaN if it refuses plain numbers
             with np.errstate(invalid="ignore"):
                 self._takes_arrays = not (np.abs(together - apart) > 1e-9 * np.fmax.reduce(np.abs(apart))).any()
@@ -121,6 +124,11 @@ class LimitState:
         return values
 
 
+@lru_cache(maxsize=32)
+def _probe_points(dims: int) -> Array:
+    return np.random.default_rng(0).uniform(-1, 1, (dims, 3)) * [0.5, 1.5, 2.5]
+
+
 def _pick(x: dict[str, Any], index: Any) -> dict[str, Any]:
     return {name: value if isinstance(value, float) else value[index] for name, value in x.items()}
 
@@ -132,8 +140,7 @@ def _evaluate(
     first = None
     with np.errstate(all="ignore"):
         if arrays:
-            # Copies, because a function may change its arguments in place.
-            return _as_margins(g(**{k: v if isinstance(v, float) else v.copy() for k, v in x.items()}), count), None
+            return _as_margins(g(**x), count), None
         values = np.full(count, np.nan)
         for i in range(count):
             try:

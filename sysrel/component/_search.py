@@ -46,11 +46,17 @@ def directions(dims: int) -> Array:
     return np.hstack([oblique, -oblique, np.eye(dims), -np.eye(dims)])
 
 
+@lru_cache(maxsize=32)
+def _stencil(dims: int, step: float) -> Array:
+    return step * np.eye(dims, dims + 1, k=1)
+
+
 def value_and_gradient(g: Function, u: Array, step: float, value: float | None = None) -> tuple[float, Array]:
     """Differentiate forwards, or backwards where the function is undefined ahead."""
-    shifts = step * np.eye(len(u))
+    stencil = _stencil(len(u), step)
+    shifts = stencil[:, 1:]
     if value is None:
-        values = g(np.column_stack([u, u[:, None] + shifts]))
+        values = g(u[:, None] + stencil)
         value, ahead = float(values[0]), values[1:]
     else:
         ahead = g(u[:, None] + shifts)
@@ -67,7 +73,7 @@ def local_search(g: Function, start: Array, step: float = STEP, iterations: int 
     u = start
     value, gradient = value_and_gradient(g, u, step)
     inverse = np.eye(len(u))  # of the Hessian of the Lagrangian
-    reach, penalty = 5.0, 0.0
+    reach, penalty, hopeful = 5.0, 0.0, True
     for _ in range(iterations):
         slope = math.sqrt(gradient @ gradient)
         if not 0 < slope < math.inf or u @ u > _FAR**2:
@@ -88,9 +94,11 @@ def local_search(g: Function, start: Array, step: float = STEP, iterations: int 
         first = share = min(1.0, reach / math.sqrt(move @ move))
         for attempt in range(25):
             trial = u + share * move
-            new = float(g(trial[:, None])[0])
+            # While full steps succeed, asking for the next gradient in the same call saves time.
+            new, fresh = value_and_gradient(g, trial, step) if hopeful else (float(g(trial[:, None])[0]), None)
             if trial @ trial / 2 + penalty * abs(new) <= merit + 1e-4 * share * fall:
                 break
+            hopeful, fresh = False, None
             if attempt == 0 and abs(distance) < 0.1 and abs(new) < slope:
                 # A good step along a curved surface leaves it; return to it before judging.
                 trial = trial - alpha * new / slope
@@ -103,7 +111,7 @@ def local_search(g: Function, start: Array, step: float = STEP, iterations: int 
         if share == first < 1:
             reach *= 2
 
-        value, fresh = value_and_gradient(g, trial, step, new)
+        value, fresh = value_and_gradient(g, trial, step, new) if fresh is None else (new, fresh)
         if abs(distance) < 1 and np.isfinite(fresh).all():  # further out, the multiplier means little
             change = trial - u
             inverse = _update(inverse, change, change + multiplier * (fresh - gradient) / slope)
@@ -118,7 +126,7 @@ def _update(inverse: Array, s: Array, y: Array) -> Array:
     hy, sy = inverse @ y, s @ y
     if not sy > 1e-14:
         return inverse
-    half = np.outer(s, (1 + y @ hy / sy) / 2 * s - hy) / sy
+    half = s[:, None] * (((1 + y @ hy / sy) / 2 * s - hy) / sy)
     return inverse + half + half.T
 
 
@@ -132,17 +140,18 @@ def nearest_tangent(g: Function, dims: int, name: str, step: float = STEP, start
     around = directions(dims)
     # Starting a little off the origin avoids the ridges and flat spots that symmetry puts there.
     best = local_search(g, 0.1 * around[:, 0], step)
-    at_origin = float(g(np.zeros((dims, 1)))[0])
-    side = 0.0 if math.isnan(at_origin) else float(np.sign(at_origin))
     if best is None:
-        best = _restart(g, around, side, name, step)
+        best = _restart(g, around, _side(g(np.zeros((dims, 1)))[0]), name, step)
 
     for _ in range(10):
         radius = 0.995 * abs(best.beta)
-        if radius < 1e-3 or not side:
+        if radius < 1e-3:
             return best
-        probes = radius * np.column_stack([around, best.alpha, -best.alpha])
-        values = side * g(probes)
+        probes = radius * np.hstack([around, best.alpha[:, None] * (1, -1, 0)])  # the last is the origin
+        values = g(probes)
+        if not (side := _side(values[-1])):
+            return best
+        values = side * values
         if not (values <= 0).any():
             if side * best.beta < 0:
                 break  # the far side of a thin failure region, whose near side no probe found
@@ -152,6 +161,11 @@ def nearest_tangent(g: Function, dims: int, name: str, step: float = STEP, start
             break
         best = nearer
     return _give_up(name, "although the surface comes nearer than the point it reached")
+
+
+def _side(value: float) -> int:
+    """Return the sign of a margin, or 0 where it is undefined."""
+    return int(value > 0) - int(value < 0)
 
 
 def _restart(g: Function, around: Array, side: float, name: str, step: float) -> Tangent:

@@ -41,7 +41,10 @@ class Intersection:
         if multipliers is None:
             return
         corr = rows @ rows.T
-        pull = _tilting_forces(beta, corr, np.full(len(beta), 0.5), multipliers)
+        if len(beta) <= 6:  # a few rows are ordered well enough by the nearest point
+            pull = multipliers + mean_beyond(beta - corr @ multipliers)
+        else:
+            pull = _tilting_forces(beta, corr, np.full(len(beta), 0.5), multipliers)
         self.basis, column, pivots = _order(rows, pull)
         lower = rows @ self.basis.T
         lower[np.arange(len(self.basis)) > column[:, None]] = 0
@@ -57,7 +60,12 @@ class Intersection:
         # Each row, solved for its last variable, is a floor or a ceiling on that variable.
         slopes, limits = lower / own[:, None], beta / own
         self._steps = []
-        for k in range(len(self.basis)):
+        for k, i in enumerate(pivots):
+            if len(pivots) == len(beta):  # the usual case, kept quick: one floor and no ceiling
+                self._steps.append(
+                    [(limits[i : i + 1, None] - self.tilt[k], slopes[i : i + 1, :k]), (limits[:0], slopes[:0])]
+                )
+                continue
             floors, ceilings = (column == k) & (own > 0), (column == k) & (own < 0)
             self._steps.append([(limits[s, None] - self.tilt[k], slopes[s, :k]) for s in (floors, ceilings)])
         self.dims = len(self.basis)

@@ -12,6 +12,7 @@ from .._results import Probability, probability
 from ._bivariate import log_both
 from ._correlation import as_margins, factor
 from ._intersection import log_intersection
+from ._plane import log_polygon, plane_angles
 from ._product import find_loadings, log_product
 from ._tails import log_any, log_complement
 from ._union import log_union
@@ -48,7 +49,7 @@ def series(beta: ArrayLike, corr: ArrayLike, rtol: float = 1e-3, rng: Seed = Non
 
     Notes
     -----
-    One or two margins, independent groups and product correlation are integrated without
+    Margins in two variables, independent groups and product correlation are integrated without
     sampling. Otherwise the result is a sum over the first mode to fail, each term integrated
     exactly along its own margin and by quasi-random points across it.
 
@@ -129,6 +130,8 @@ def log_system(beta: Array, corr: Array, any_fails: bool, rtol: float, rng: np.r
         groups, label = connected_components(corr != 0, directed=False)
         if groups > 1:
             return _log_independent(beta, corr, label, any_fails, rtol, rng)
+    if (angles := plane_angles(corr)) is not None and (exact := log_polygon(beta, angles, any_fails)):
+        return exact
     loadings = find_loadings(corr)
     if loadings is not None:
         return log_product(beta, loadings, any_fails)

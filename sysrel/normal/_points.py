@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 from scipy.stats import qmc
 
 from .._checks import Array
@@ -47,6 +48,15 @@ def _block(shifts: NDArray[np.uint32], start: int, bits: int) -> Array:
     return (digits.reshape(dims, -1) + 0.5) * 2.0**-_BITS
 
 
+@lru_cache(maxsize=48)
+def _kept_block(shifts: bytes, start: int, bits: int, normal: bool) -> Array:
+    """Return a small block from memory: without `rng`, every call asks for the same few."""
+    points = _block(np.frombuffer(shifts, np.uint32).reshape(-1, COPIES), start, bits)
+    points = ndtri(points) if normal else points
+    points.flags.writeable = False
+    return points
+
+
 def average(
     integrand: Callable[[Array], Array],
     dims: int,
@@ -58,8 +68,9 @@ def average(
     unseen: float = math.inf,
     settle: float = 0.0,
     block_bits: int = 0,
+    normal: bool = False,
 ) -> tuple[Array, float]:
-    """Double the number of points until the error is within `rtol` or the budget is spent.
+    """Raise the number of points until the error is within `rtol` or the budget is spent.
 
     Parameters
     ----------
@@ -78,6 +89,8 @@ def average(
         A looser tolerance that will do once a few seconds' work has been spent.
     block_bits : int
         The integrand gets up to ``COPIES * 2**block_bits`` points at a time.
+    normal : bool
+        Give it standard normal points instead of uniform ones.
 
     Returns
     -------
@@ -93,14 +106,21 @@ def average(
     while True:
         while done < goal:
             bits = min(block_bits, (goal - done).bit_length() - 1)
-            values = integrand(_block(shifts, done, bits))
+            if dims <= 16 and done < 2048:
+                block = _kept_block(shifts.tobytes(), done, bits, normal)
+            else:
+                block = ndtri(_block(shifts, done, bits)) if normal else _block(shifts, done, bits)
+            values = integrand(block)
             sums = sums + values.reshape(-1, COPIES, 2**bits).sum(axis=2, dtype=float)
             done += 2**bits
         totals = sums.sum(axis=0) / done
-        total, points = known + totals.mean(), done * COPIES
+        mean, points = totals.sum() / COPIES, done * COPIES
+        total, scatter = known + mean, totals - mean
         # A region holding 3 / points of the cube escapes every point one time in twenty.
-        error = math.hypot(3 * totals.std(ddof=1) / math.sqrt(COPIES), min(unseen, 3 * total / points))
+        error = math.hypot(3 * math.sqrt(scatter @ scatter / (COPIES * (COPIES - 1))), min(unseen, 3 * total / points))
         work = 2 * points * (cost + 100)  # by the end of another doubling
         if (total > 0 and error <= max(rtol, settle * (work > BUDGET / 20)) * total) or work > BUDGET:
             return sums.mean(axis=1) / done, error
-        goal *= 2
+        # Sobol' points are best in powers of two, but a near miss is worth only half as many again.
+        whole = 1 << (goal.bit_length() - 1)
+        goal = whole * 3 // 2 if goal == whole >= 512 and error < 1.35 * rtol * total else 2 * whole

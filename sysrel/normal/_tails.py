@@ -54,7 +54,7 @@ def mean_beyond(a: Any) -> Array:
 
 def draw_beyond(lower: Array, u: Array) -> tuple[Array, Array]:
     """Map uniform `u` to normals above `lower`; return them and ``log P(Z > lower)``."""
-    if np.max(lower) < FAR:
+    if lower.max() < FAR:
         mass = ndtr(-lower)
         return -ndtri(u * mass), np.log(mass)
     log_mass = log_ndtr(-lower)

@@ -8,7 +8,7 @@ probability is exact. Only the variables across are sampled.
 import math
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import log_ndtr, ndtr
 
 from .._checks import Array
 from ._bivariate import log_joint_matrix
@@ -50,6 +50,7 @@ def log_union(beta: Array, corr: Array, rtol: float, rng: np.random.Generator) -
         rng,
         cost=30 * (len(terms) + lines.rows.shape[1]) + terms.sum() / 3,
         known=known,
+        normal=True,
         unseen=2 * slack[terms].sum(),
     )
     total = known + np.clip(mean[0], low[terms].sum(), high[terms].sum())
@@ -57,7 +58,7 @@ def log_union(beta: Array, corr: Array, rtol: float, rng: np.random.Generator) -
 
 
 class _Lines:
-    """The sum of the chosen terms, integrated along each one's margin from given points."""
+    """The sum of the chosen terms, integrated along each one's margin from given normal points."""
 
     def __init__(self, beta: Array, corr: Array, terms: np.ndarray, log_scale: float, single: bool) -> None:
         self.type: type = np.float32 if single else np.float64  # single precision halves the time
@@ -72,7 +73,7 @@ class _Lines:
             self.crossings.append([(side, reach[i, side, None]) for side in sides])
 
     def __call__(self, u: Array) -> Array:
-        z = self.rows @ ndtri(u).astype(self.type)
+        z = self.rows @ u.astype(self.type)
         reserve = self.beta.astype(self.type)[:, None] - z
         total = np.zeros(u.shape[1])
         for i, ((ahead, forward), (behind, backward)) in zip(self.terms, self.crossings, strict=True):

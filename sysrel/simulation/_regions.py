@@ -71,10 +71,11 @@ def more_centres(run: Run, centres: list[Array], failures: Array) -> list[Array]
         values = run.margin(v)
         return np.where(values == -np.inf, np.nan, values)
 
+    patience = run.left - 400 * (run.dims + 5)  # searches call at few points a time, which is slow
     failures = failures[:, np.argsort(np.linalg.norm(failures, axis=0))]
     for _ in range(_SEARCHES):
         failures = failures[:, uncovered(failures, centres)]
-        if not failures.size or fruitless >= 5:
+        if not failures.size or fruitless >= 5 or run.left < patience:
             break
         start, failures = failures[:, 0], failures[:, 1:]
         try:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri_exp
 
 from .._checks import as_number
 from ._distributions import Variable, from_tails
@@ -49,7 +49,14 @@ class FromScipy(Variable):
 
     def to_standard(self, x: Any) -> Any:
         x = np.subtract(x, self._shift) / self._stretch
-        return from_tails(self.source.cdf(x), self._sf(x))
+        u = from_tails(self.source.cdf(x), self._sf(x))
+        if np.isinf(u).any():  # the tail may only have underflowed
+            log_above = self.source.logccdf if hasattr(self.source, "logccdf") else self.source.logsf
+            with np.errstate(divide="ignore"):
+                u = np.where(
+                    np.isinf(u), np.where(u < 0, ndtri_exp(self.source.logcdf(x)), -ndtri_exp(log_above(x))), u
+                )[()]
+        return u
 
     def _scipy(self) -> Any:
         return self.source

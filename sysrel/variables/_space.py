@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, as_array, unknown_name
 from ._adapters import Constant, adapt, as_variable
-from ._distributions import Variable
+from ._distributions import Normal, Variable
 from ._nataf import normal_correlation, pearson_matrix, symmetric_root
 
 MAX_VARIABLES = 2000
@@ -113,6 +113,9 @@ class StandardSpace:
         self._place = {name: i for i, name in enumerate(self.names)}
         self._conditionals = _in_order_of_need({k: v for k, v in X.items() if k not in plain}, X)
 
+        self._moments: Array | None = None
+        if all(type(X[name]) is Normal for name in self.names):
+            self._moments = np.array([(X[name].mean, X[name].sd) for name in self.names]).T[:, :, None]
         self._root: Array | None = None
         if corr is not None and not (isinstance(corr, Mapping) and not corr):
             others = dict.fromkeys(self._constants, "a constant") | dict.fromkeys(self._conditionals, "conditional")
@@ -148,10 +151,13 @@ class StandardSpace:
         places = [self._place[name] for name in self._marginals]
         self._root[np.ix_(places, places)] = symmetric_root(normal, list(self._marginals))
 
-    def _values(self, u: Array, wanted: Iterable[str]) -> dict[str, Any]:
+    def _values(self, u: Array, wanted: Collection[str]) -> dict[str, Any]:
         """Return the wanted variables at the points (d, m); constants stay plain numbers."""
         z = u if self._root is None else self._root @ u
         x = dict(self._constants)
+        if self._moments is not None and len(wanted) == len(self._all):  # all normal: one operation serves
+            x.update(zip(self.names, self._moments[0] + self._moments[1] * z, strict=True))
+            return x if not self._constants else {name: x[name] for name in wanted}
         for name in self._with_parents(wanted):
             if name in self._marginals:
                 x[name] = self._marginals[name].from_standard(z[self._place[name]])
@@ -194,7 +200,7 @@ class StandardSpace:
     def _replace(self, name: str, variable: Variable) -> "StandardSpace":
         """Return the space with one variable exchanged, and the same Pearson correlations."""
         other = copy.copy(self)
-        other._marginals = {**self._marginals, name: variable}
+        other._marginals, other._moments = {**self._marginals, name: variable}, None
         if self._root is not None:
             i, normal = list(self._marginals).index(name), self._normal.copy()
             normal[i] = normal[:, i] = normal_correlation(self._pearson, other._marginals, only=i)[i]

@@ -48,5 +48,6 @@ def test_the_convolution_of_lognormals(ratio, r, s):
 
 def test_the_convolution_with_bounded_variables_and_constants():
     assert sr.convolution(stats.uniform(1, 2), stats.uniform(0, 1.1)).pf == pytest.approx(0.1**2 / 2 / 2.2)
+    assert sr.convolution(stats.norm(1, 0.01), 0.5).beta == pytest.approx(50)
     assert sr.convolution(stats.uniform(2, 1), stats.uniform(0, 1)).pf == 0
     assert (sr.convolution(5, sr.Normal(2, 1)).beta, sr.convolution(sr.Normal(5, 1), 2).beta) == pytest.approx((3, 3))

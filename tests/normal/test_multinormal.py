@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import crude, fan, one_factor, polar, random_rows, two_factor, with_unit_diagonal
+from oracles import crude, fan, markov_chain, one_factor, polar, random_rows, two_factor, with_unit_diagonal
 from scipy.special import log_ndtr, ndtr
 
 import sysrel as sr
 from sysrel.normal import _points
+from sysrel.normal._intersection import log_intersection
+from sysrel.normal._union import log_union
 
 both_kinds = pytest.mark.parametrize("kind", ["series", "parallel"])
 seeds = st.integers(0, 10_000)
@@ -32,7 +34,18 @@ def test_more_modes_than_variables_against_polar_integration(kind, n, level):
     rng = np.random.default_rng(n)
     rows, corr = fan(rng.uniform(0, 360 if kind == "series" else 100, n))
     beta = level + rng.uniform(0, 0.5, n)
-    assert_honest(getattr(sr, kind)(beta, corr), polar(beta, rows, kind, steps=40_000))
+    assert_honest(getattr(sr, kind)(beta, corr), polar(beta, rows, kind, steps=min(400_000, 10**7 // n)))
+
+
+@both_kinds
+@given(seeds, st.integers(3, 12), st.sampled_from([-1.5, 0, 4]))
+def test_the_samplers_and_the_polygon_formula_agree_in_two_variables(kind, seed, n, level):
+    rng = np.random.default_rng(seed)
+    rows, corr = fan(rng.uniform(0, 120 if level > 0 else 360, n))
+    beta = level + rng.uniform(-1, 1, n)
+    exact = getattr(sr, kind)(beta, corr).pf
+    log_pf, error = log_union(beta, corr, 3e-3, rng) if kind == "series" else log_intersection(beta, rows, 3e-3, rng)
+    assert np.exp(log_pf) == pytest.approx(exact, rel=2 * error + 1e-9, abs=0)
 
 
 @both_kinds
@@ -185,3 +198,11 @@ def test_blocks_of_points_join_up_to_a_stratified_set():
 def test_bad_input_is_named(args, cause):
     with pytest.raises(ValueError, match=cause):
         sr.series(*args)
+
+
+@both_kinds
+@pytest.mark.parametrize("n, level", [(3, 2), (4, 5), (15, 3)])
+def test_a_markov_chain_against_recursion(kind, n, level):
+    beta = level + np.cos(np.arange(n)) / 3
+    corr = 0.8 ** np.abs(np.subtract.outer(range(n), range(n)))
+    assert_honest(getattr(sr, kind)(beta, corr), markov_chain(beta, 0.8, kind))
