@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel, gamma
 
-from ._ranges import not_negative, positive, real, within
+from ._ranges import finite_positive, not_negative, positive, real, within
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
@@ -24,7 +24,7 @@ def equivalent_range(stress_sd: ArrayLike, *, m: ArrayLike, bandwidth: ArrayLike
     bandwidth : array_like, optional
         The spectral width ``sqrt(1 - (upcrossings / peaks)**2)``, from 0 to 1. At 0 the process is
         narrow-banded, and the result exact. Otherwise the damage is multiplied by Wirsching and
-        Light's empirical factor, which was fitted for `m` from 3 to 10 and is accepted from 2 to 10.
+        Light's empirical factor, which needs `m` from 2 to 10.
 
     Returns
     -------
@@ -165,7 +165,7 @@ def crack_life(
     1.47e+06
     """
     a, m = positive(initial, "initial"), positive(m, "m")
-    span = np.log(within(size, "size", lambda x: (x > 0) & (x < np.inf), "positive and finite") / a)
+    span = np.log(finite_positive(size, "size") / a)
     rate = positive(C, "C") * (not_negative(stress_range, "stress_range") * np.sqrt(np.pi * a)) ** m / a
     power = (1 - m / 2) * span
     if callable(geometry):  # Gauss's rule in the logarithm of the size, since small cracks take most of the life

@@ -29,6 +29,11 @@ def positive(value: Any, name: str) -> Array:
     return within(value, name, lambda x: x > 0, "positive")
 
 
+def finite_positive(value: Any, name: str) -> Array:
+    """Return values above zero and short of infinity."""
+    return within(value, name, lambda x: (x > 0) & (x < np.inf), "positive and finite")
+
+
 def not_negative(value: Any, name: str) -> Array:
     """Return values from zero up."""
     return within(value, name, lambda x: x >= 0, "0 or more")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._ranges import positive, real, within
+from ._ranges import finite_positive, positive, real
 
 
 def euler_load(EI: ArrayLike, length: ArrayLike) -> Any:
@@ -101,8 +101,8 @@ def lattice_load(overall: ArrayLike, local: ArrayLike, bow: ArrayLike) -> Any:
     >>> print(sr.margins.lattice_load(1000, 1000, [0, 0.1, 0.5]).round())
     [1000.  752.  500.]
     """
-    local = within(local, "local", lambda x: (x > 0) & (x < np.inf), "positive and finite")
-    ratio, softening = positive(overall, "overall") / local, real(bow, "bow") ** 2 / 2
+    local = finite_positive(local, "local")
+    ratio, softening = finite_positive(overall, "overall") / local, real(bow, "bow") ** 2 / 2
     # The left side rises with λ, so halving finds the one root, to the last bit for smooth gradients.
     step = np.minimum(ratio, 1) + 0 * softening
     share = 0 * step
