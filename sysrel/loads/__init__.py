@@ -1,0 +1,1 @@
+"""Loads that come and go, and their combination over a period."""
