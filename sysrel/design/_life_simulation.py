@@ -33,8 +33,10 @@ def simulate_lives(
             bill[up] += prices[0][i]
             for j, (own, detection) in enumerate(zip(model.lives, model.detections, strict=True)):
                 used = np.minimum((now - born[j, up]) / life[j, up], 1)
-                hit = up[rng.random(len(up)) < detected(detection, used, plan.qualities[i])]
-                born[j, hit], life[j, hit] = now, own.from_standard(rng.standard_normal(len(hit))) / factor[hit]
+                # Every life draws its numbers, needed or not, so that nearly equal plans meet the same luck.
+                luck, fresh = rng.random((2, size))
+                hit = up[luck[up] < detected(detection, used, plan.qualities[i])]
+                born[j, hit], life[j, hit] = now, own.from_standard(ndtri(fresh[hit])) / factor[hit]
                 repairs[i, j] += len(hit)
                 bill[hit] += prices[1][i, j]
         spent += bill.sum(), bill @ bill
