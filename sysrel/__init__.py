@@ -14,6 +14,10 @@ from .component._convolution import convolution
 from .component._form import FormResult, design_points
 from .component._fosm import fosm
 from .component._sorm import SormResult, sorm
+from .design._inspect import HotSpots
+from .design._life import InspectionPlan, LifeCosts, LifeResult
+from .design._optimise import OptimalDesign, optimise
+from .design._plan import OptimalPlan, optimal_plan
 from .loads._cases import LoadingCase, loading_cases
 from .loads._combine import combine_loads, crossing_rate
 from .loads._pulse import PulseProcess
@@ -74,7 +78,11 @@ __all__ = [
     "Frechet",
     "Gamma",
     "Gumbel",
+    "HotSpots",
+    "InspectionPlan",
     "Instability",
+    "LifeCosts",
+    "LifeResult",
     "LinearMargin",
     "LinearSystem",
     "LoadingCase",
@@ -83,6 +91,8 @@ __all__ = [
     "Mechanism",
     "NetworkResult",
     "Normal",
+    "OptimalDesign",
+    "OptimalPlan",
     "ParkResult",
     "Probability",
     "Production",
@@ -126,6 +136,8 @@ __all__ = [
     "loading_cases",
     "margins",
     "narrowest_bounds",
+    "optimal_plan",
+    "optimise",
     "pairwise_bounds",
     "parallel",
     "park",

@@ -64,31 +64,34 @@ def log_cut_sets(
     single: Array = rows.astype(kind)
     limits: Array = beta.astype(kind)[:, None]
 
+    parts = np.zeros(len(regions))
+
     def terms(u: Array) -> Array:
-        free = ndtri(u[own_dims:]).astype(kind).reshape(rows.shape[1], COPIES, -1)
-        excess = (single @ free.reshape(len(free), -1) - limits).reshape(len(rows), COPIES, -1)
-        own = u[:own_dims].reshape(own_dims, COPIES, -1)
-        out = np.zeros((len(regions), *own.shape[1:]))
+        # Interleave the copies, so that a set's turn is one stretch with equally many points of each.
+        u = u.reshape(len(u), COPIES, -1).transpose(0, 2, 1).reshape(len(u), -1)
+        free: Array = ndtri(u[own_dims:]).astype(kind)
+        shortfall, size = limits - single @ free, u.shape[1]
+        out = np.zeros(size)
         for row, (region, level) in enumerate(zip(regions.values(), thinning, strict=True)):
-            m = max(own.shape[2] >> level, 1)
-            turn = slice(first := row * m % own.shape[2], first + m)
-            y, weight = region.sample(own[: region.dims, :, turn].reshape(region.dims, -1))
+            m = max(size >> level, COPIES)
+            turn = slice(first := row * m % size, first + m)
+            y, weight = region.sample(u[: region.dims, turn])
             # Move each free point along the set's own directions until it lies in the set.
-            move = (y - region.basis @ free[:, :, turn].reshape(len(free), -1)).astype(kind)
-            holds = (rows @ region.basis.T).astype(kind) @ move >= -excess[:, :, turn].reshape(len(rows), -1)
-            occurs = holds[table].all(axis=0)
+            move = (y - region.basis @ free[:, turn]).astype(kind)
+            occurs = ((single @ region.basis.T.astype(kind)) @ move >= shortfall[:, turn])[table].all(axis=0)
             occurs[row] = True
-            weight *= math.exp(region.log_scale - log_scale) * own.shape[2] / m
-            out[row, :, turn] = (weight / occurs.sum(axis=0, dtype=np.uint16)).reshape(COPIES, m)
-        return out.reshape(len(regions), -1)
+            weight *= math.exp(region.log_scale - log_scale) * size / m / occurs.sum(axis=0, dtype=np.uint16)
+            out[turn] += weight
+            parts[row] += weight.sum()
+        return out.reshape(-1, COPIES).T
 
     each = 100 * own_dims + (len(rows) + rows.shape[1]) * 2 + table.size / 4
-    cost = 30 * rows.shape[1] + each * (0.5**thinning).sum() + len(regions) * 20
+    cost = 30 * rows.shape[1] + each * (0.5**thinning).sum() + len(regions) * 10
     unseen = 0.0 if len(regions) == 1 else math.inf
-    means, error = average(
+    mean, error = average(
         terms, own_dims + rows.shape[1], rtol, rng, cost=cost, unseen=unseen, settle=settle, block_bits=9
     )
-    if not means.any():
+    if not mean:
         return float(log_scale), 1.0, shares
-    shares[list(regions)] = means / means.sum()
-    return float(log_scale + math.log(means.sum())), error / means.sum(), shares
+    shares[list(regions)] = parts / parts.sum()
+    return float(log_scale + math.log(mean)), error / mean, shares

@@ -102,9 +102,9 @@ def log_intersection(beta: Array, rows: Array, rtol: float, rng: np.random.Gener
         sampler = fit_rays(region.sample, region.centre, beta, rows @ region.basis.T, rng) or region
     unseen = 0.0 if region.smooth else math.inf
     mean, error = average(lambda u: sampler.sample(u)[1], sampler.dims, rtol, rng, cost=sampler.cost, unseen=unseen)
-    if mean[0] == 0:  # the region exists but no point fell in it
+    if mean == 0:  # the region exists but no point fell in it
         return sampler.log_scale, 1.0
-    return sampler.log_scale + math.log(mean[0]), error / mean[0]
+    return sampler.log_scale + math.log(mean), error / mean
 
 
 def nearest_point_multipliers(beta: Array, rows: Array) -> Array | None:
@@ -113,12 +113,12 @@ def nearest_point_multipliers(beta: Array, rows: Array) -> Array | None:
     This least-distance problem is a non-negative least-squares problem in disguise.
     """
     size = max(1.0, beta.max())
-    matrix = np.vstack([rows.T, (beta + 1e-12) / size])  # the nudge empties a region of no width
+    matrix = np.vstack([rows.T, (beta / size + 1e-10)])  # the nudge empties a region of no width
     target = np.zeros(len(matrix))
     target[-1] = 1
     solution, residual = nnls(matrix, target, maxiter=30 * len(beta))
     # The distance is about size / residual; so far out, the probability is 0 in any precision.
-    if residual < 1e-5 or solution.max() > 1e10:
+    if residual < 1e-5 or solution.max() > 1e8:
         return None
     return solution * size / residual**2
 

@@ -69,13 +69,13 @@ def average(
     settle: float = 0.0,
     block_bits: int = 0,
     normal: bool = False,
-) -> tuple[Array, float]:
+) -> tuple[float, float]:
     """Raise the number of points until the error is within `rtol` or the budget is spent.
 
     Parameters
     ----------
     integrand : callable
-        Takes points shaped (dims, m). Returns m values, or rows of m values whose sum counts.
+        Takes points shaped (dims, m). Returns m values.
     dims, rtol, rng
         The dimension, the relative tolerance and the source of the shifts.
     cost : float
@@ -94,14 +94,13 @@ def average(
 
     Returns
     -------
-    mean : ndarray
-        The mean of each row.
+    mean : float
     error : float
-        Three standard errors of their sum, widened for unseen features.
+        Three standard errors of it, widened for unseen features.
     """
     shifts = rng.integers(2**_BITS, size=(dims, COPIES), dtype=np.uint32)
     block_bits = block_bits or (9 if dims <= 24 else 8 if dims <= 100 else 7)  # a block stays in the cache
-    sums: Array = np.zeros((1, COPIES))
+    sums = np.zeros(COPIES)
     done, goal = 0, 256 if unseen else 64
     while True:
         while done < goal:
@@ -111,16 +110,16 @@ def average(
             else:
                 block = ndtri(_block(shifts, done, bits)) if normal else _block(shifts, done, bits)
             values = integrand(block)
-            sums = sums + values.reshape(-1, COPIES, 2**bits).sum(axis=2, dtype=float)
+            sums += values.reshape(COPIES, 2**bits).sum(axis=1)
             done += 2**bits
-        totals = sums.sum(axis=0) / done
+        totals = sums / done
         mean, points = totals.sum() / COPIES, done * COPIES
         total, scatter = known + mean, totals - mean
         # A region holding 3 / points of the cube escapes every point one time in twenty.
         error = math.hypot(3 * math.sqrt(scatter @ scatter / (COPIES * (COPIES - 1))), min(unseen, 3 * total / points))
         work = 2 * points * (cost + 100)  # by the end of another doubling
         if (total > 0 and error <= max(rtol, settle * (work > BUDGET / 20)) * total) or work > BUDGET:
-            return sums.mean(axis=1) / done, error
+            return float(mean), error
         # Sobol' points are best in powers of two, but a near miss is worth only half as many again.
         whole = 1 << (goal.bit_length() - 1)
         goal = whole * 3 // 2 if goal == whole >= 512 and error < 1.35 * rtol * total else 2 * whole

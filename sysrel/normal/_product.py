@@ -71,6 +71,9 @@ def find_loadings(corr: Array) -> Array | None:
 
 def log_product(beta: Array, loadings: Array, series: bool) -> tuple[float, float]:
     """Return the log-probability of failure and its relative error."""
+    loadings = np.where(np.abs(loadings) > 1 - 1e-14, np.sign(loadings), loadings)
+    if not series and beta[loadings == 1].max(initial=-np.inf) >= -beta[loadings == -1].max(initial=-np.inf):
+        return -np.inf, 0.0  # two margins that are the common variable itself exclude each other
     # Equal modes are evaluated once; complex numbers make the pairs sortable.
     pairs, count = np.unique(np.clip(beta, -1e9, 1e9) + 1j * loadings, return_counts=True)
     b, lam = pairs.real[:, None], pairs.imag[:, None]
@@ -95,7 +98,7 @@ def log_product(beta: Array, loadings: Array, series: bool) -> tuple[float, floa
     steps = np.unique(steps)
     probes = np.concatenate([np.linspace(-40, 40, 41), (lam * b).ravel(), steps + 1e-9, steps - 1e-9])
     best = log_integrand(probes).max()
-    if best < -1e12:  # only steps that exclude each other fall this low
+    if best < -1e12:  # only steep factors that all but exclude each other fall this low
         return -np.inf, 0.0
     reach = np.sqrt(80 - 2 * best)  # beyond it the density alone is negligible
     edges = np.union1d(np.linspace(-reach, reach, 17), steps[np.abs(steps) < reach])

@@ -53,7 +53,7 @@ def log_union(beta: Array, corr: Array, rtol: float, rng: np.random.Generator) -
         normal=True,
         unseen=2 * slack[terms].sum(),
     )
-    total = known + np.clip(mean[0], low[terms].sum(), high[terms].sum())
+    total = known + np.clip(mean, low[terms].sum(), high[terms].sum())
     return log_scale + math.log(total), (error + known_error) / total
 
 

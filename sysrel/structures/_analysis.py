@@ -62,11 +62,15 @@ class Analysis(Shown):
         return assembly.node_motions(self._state.response()[len(assembly.basics) :] @ self._x(values))
 
     def member_forces(self, member: str, values: Any = None) -> tuple[float, ...]:
-        """Return a member's axial force at mid-length and its moments at start and end, at the means or `values`."""
+        """Return a member's axial force at mid-length and its moments at start and end, at the means or `values`.
+
+        In space, the lateral moments at start and end follow.
+        """
         members = self._state.assembly.model._members
         if str(member) not in members:
             raise unknown_name(member, members, "member is")
-        return tuple((self._state.member_forces(str(member)) @ self._x(values)).tolist())
+        forces = self._state.member_forces(str(member)) @ self._x(values)
+        return tuple(forces[: 3 if self._state.assembly.model._dims == 2 else 5].tolist())
 
     def _x(self, values: Any) -> np.ndarray:
         x = self._state.assembly.margins.values(values or {})

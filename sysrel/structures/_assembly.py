@@ -74,6 +74,7 @@ class Assembly:
         self.elements = list(self.sections.elements)
         for check in model._checks.values():
             self.elements.append(Element(check.name, len(self.elements) + 1, "limit state", check.member, 0.5))
+        self.owners = np.array([element.member for element in self.elements], object)
         self.index: dict[str, int] = {}
         for i, element in enumerate(self.elements):
             if self.index.setdefault(element.name, i) != i:

@@ -220,13 +220,19 @@ class Structure:
         name : str
         g : callable
             As for `form`. If `member` is given, it may also ask for that member's present forces,
-            by the arguments ``axial``, ``moment_start`` and ``moment_end``.
+            by the arguments ``axial``, ``moment_start`` and ``moment_end``, and in space ``lateral_start``
+            and ``lateral_end``. It gets one design point, so give each sign of a force a limit state of its own.
         member : str, optional
-            The member that is lost, whole, when this element fails. Without one, its failure is the structure's.
+            The member that is lost, whole, when this element fails. Without one, its failure is the
+            structure's, and so is the loss of a beam that carries member loads.
         """
         name = as_name(name, self._checks, "limit state")
         member = None if member is None else known(member, self._members, f"limit state {name!r} is on the member")
-        names = requested_names(g, [*self._space._all, *FORCES[: 3 * bool(member)]], f"limit state {name!r}")
+        names = requested_names(g, [*self._space._all, *(FORCES if member else ())], f"limit state {name!r}")
+        for clash in set(names) & set(FORCES) & set(self._space._all) if member else ():
+            raise ValueError(
+                f"limit state {name!r} asks for {clash!r}, both a variable and a force; rename the variable"
+            )
         self._checks[name], self._built = Check(name, g, names, member), None
 
     @property

@@ -8,7 +8,7 @@ from .._checks import Array
 
 MOTIONS = ("x", "y", "z", "rx", "ry", "rz")
 #: What a member's own limit state may ask for, besides the variables.
-FORCES = ("axial", "moment_start", "moment_end")
+FORCES = ("axial", "moment_start", "moment_end", "lateral_start", "lateral_end")
 
 
 class Amount(NamedTuple):

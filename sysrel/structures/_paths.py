@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._checks import Array
 from ..normal._multinormal import log_system
 from ..normal._trivariate import log_three
 from ._analysis import fail_in_turn
 from ._assembly import Assembly
 from ._state import Candidates, State, Step
 
-MAX_PATHS = 1000
+MAX_PATHS = 3000
 MAX_STEPS = 20_000
 
 
@@ -25,6 +26,7 @@ class Route(NamedTuple):
     log_p: float
     mechanism: bool = False
     exact: bool = True  # or else log_p is only a bound from pairs
+    outside: bool = False  # of the window, at its last step
 
 
 class Search:
@@ -44,40 +46,50 @@ class Search:
         self.intact, self.rng = State(assembly), rng
         self.routes: list[Route] = []
         self.left_out, self.exhausted = 0.0, False
-        self._trail, self._floor = [self.intact], -math.inf
+        self._trail, self._best, self._shares = [self.intact], -math.inf, np.zeros(2)
 
     def follow(self, elements: Sequence[Any]) -> None:
         """Record the route through the given elements."""
         state, steps = fail_in_turn(self.intact, elements)
         self.routes.append(Route(tuple(steps), self._log_probability(steps), state.mechanism))
 
-    def run(self, depth: float, windows: Sequence[float], negligible: float) -> None:
-        """Unzip to the given depth, or to mechanisms."""
+    def run(self, depth: float, windows: Sequence[float], negligible: float, rescue: float) -> None:
+        """Unzip to the given depth, or to mechanisms.
+
+        A branch must be likelier than `negligible` times the likeliest complete path, or than
+        `rescue` times it if it lies outside its window.
+        """
+        with np.errstate(divide="ignore"):
+            self._shares = np.log([negligible, max(rescue, negligible)])
         ticket = itertools.count()
         queue = [(0.0, next(ticket), Route((), 0.0))]
         work, dive = 0, None
         while dive or queue:
             route, dive = dive or heapq.heappop(queue)[2], None
-            if route.log_p > self._floor and (len(self.routes) >= MAX_PATHS or work > MAX_STEPS):
+            floor = self._floor(route.outside)
+            if route.log_p > floor and (len(self.routes) >= MAX_PATHS or work > MAX_STEPS):
                 self.exhausted = True
-            elif route.log_p > self._floor and not route.exact:
+            elif route.log_p > floor and not route.exact:
                 route = route._replace(log_p=self._log_probability(route.steps))
-            if route.log_p <= self._floor or self.exhausted:
+            if route.log_p <= floor or self.exhausted:
                 self.left_out += math.exp(route.log_p)
                 continue
             work += len(route.steps)
-            state = self._state(route.steps)
-            children = (
-                [] if state.mechanism or len(route.steps) >= depth else self._children(state, route, depth, windows)
-            )
-            if route.steps and (state.mechanism or len(route.steps) >= depth):
-                self.routes.append(route._replace(mechanism=state.mechanism))
-                self._floor = max(self._floor, route.log_p + math.log(negligible) if negligible else -math.inf)
+            if route.mechanism or len(route.steps) >= depth:
+                self.routes.append(route)
+                self._best = max(self._best, route.log_p)
+                continue
+            window = windows[min(len(route.steps), len(windows) - 1)]
+            children = self._children(route, window, last=len(route.steps) + 1 >= depth)
             # Nothing can be called negligible before a first complete path, so go straight for one.
             if children and (not self.routes or depth > 4):
                 dive = children.pop(max(range(len(children)), key=lambda k: round(children[k].log_p, 9)))
             for child in children:
                 heapq.heappush(queue, (-round(child.log_p, 9), next(ticket), child))
+
+    def _floor(self, outside: bool = False) -> float:
+        share = self._shares[int(outside)]
+        return share if math.isinf(share) else self._best + share
 
     def _state(self, steps: Sequence[Step]) -> State:
         """Return the state after the steps, updating from the longest start shared with the last one."""
@@ -86,14 +98,33 @@ class Search:
                 self._trail[k:] = [self._trail[k - 1].after(step.failure)]
         return self._trail[len(steps)]
 
-    def _children(self, state: State, route: Route, depth: float, windows: Sequence[float]) -> list[Route]:
+    def _children(self, route: Route, window: float, last: bool) -> list[Route]:
+        state = self._state(route.steps)
         found = state.candidates()
         if not found.failures:
             return []
+        bounds, exact, best = self._chances(route, found)
+        chosen: list[int] = []
+        children, dropped = [], 0.0
+        for k, failure in enumerate(found.failures):
+            outside = bool(chosen) and found.beta[k] > max(found.beta[best], found.beta[chosen[0]]) + window + 1e-9
+            if bounds[k] <= self._floor(outside):
+                dropped += math.exp(bounds[k])
+            elif not (failure.section >= 0 and state.is_idle(failure.section)) and not _repeats(
+                state, found, k, chosen, last
+            ):
+                chosen.append(k)
+                steps = (*route.steps, found.step(k))
+                children.append(Route(steps, float(bounds[k]), state.would_collapse(failure), exact[k], outside))
+        self.left_out += min(dropped, math.exp(route.log_p))
+        return children
+
+    def _chances(self, route: Route, found: Candidates) -> tuple[Array, np.ndarray, int]:
+        """Bound each next failure's log-probability with the route; tell which bounds are exact, and which is best."""
         bounds = np.minimum(found.log_bounds(route.steps), route.log_p)
         exact = np.full(len(bounds), len(route.steps) < 2)
         if len(route.steps) == 2 and all(math.isfinite(step.beta) for step in route.steps):
-            near = np.flatnonzero((bounds > self._floor) & np.isfinite(found.beta))
+            near = np.flatnonzero((bounds > self._floor()) & np.isfinite(found.beta))
             beta = np.column_stack([np.tile([step.beta for step in route.steps], (len(near), 1)), found.beta[near]])
             alpha = np.stack(np.broadcast_arrays(*(step.alpha for step in route.steps), found.alpha[near]), axis=1)
             triples = log_three(beta, alpha @ alpha.transpose(0, 2, 1)) if near.size else np.zeros(0)
@@ -103,25 +134,14 @@ class Search:
         # loads, fictitious forces can load an element backwards, which no failing structure would see.
         for _ in range(6):
             best = int(bounds.round(9).argmax())
-            if exact[best] or bounds[best] <= self._floor or bounds[exact].max(initial=-math.inf) > bounds[best] - 0.1:
+            if (
+                exact[best]
+                or bounds[best] <= self._floor()
+                or bounds[exact].max(initial=-math.inf) > bounds[best] - 0.1
+            ):
                 break
             bounds[best], exact[best] = self._log_probability((*route.steps, found.step(best))), True
-        window = windows[min(len(route.steps), len(windows) - 1)]
-        last = len(route.steps) + 1 >= depth
-        chosen: list[int] = []
-        outside = 0.0
-        for k, failure in enumerate(found.failures):
-            if found.beta[k] == math.inf:
-                break
-            if chosen and found.beta[k] > max(found.beta[best], found.beta[chosen[0]]) + window + 1e-9:
-                outside = float(np.exp(bounds[k:]).sum())
-                break
-            if not (failure.section >= 0 and state.is_idle(failure.section)) and not _repeats(
-                state, found, k, chosen, last
-            ):
-                chosen.append(k)
-        self.left_out += min(outside, math.exp(route.log_p))
-        return [Route((*route.steps, found.step(k)), float(bounds[k]), exact=exact[k]) for k in chosen]
+        return bounds, exact, best
 
     def _log_probability(self, steps: Sequence[Step]) -> float:
         alpha = np.array([step.alpha for step in steps])

@@ -72,6 +72,7 @@ class State:
         self.from_loads, self.from_held = assembly.response, np.zeros((len(assembly.response), 0))
         self.held = np.zeros((0, assembly.margins.width))
         self.gone = np.zeros(len(assembly.elements), bool)
+        self._holders: tuple[str, ...] = ()  # the member of each row of `held`
         self._basics = len(assembly.basics)
         self._released: list[tuple[Array, Array, Array]] = []
         self._cache: dict[Any, Any] = {}  # shared with all states that follow from this one
@@ -83,22 +84,36 @@ class State:
         state.__dict__.pop("section_loads", None)
         state.failures, state.gone = (*self.failures, failure), self.gone.copy()
         state.gone[failure.element] = True
-        _, i, sense = failure
+        (_, i, sense), name = failure, assembly.elements[failure.element].member
+        if name is None:
+            state.mechanism = True
+            return state
+        member, own = assembly.model._members[name], assembly.owners == name
         if i >= 0:
             force = (1 - 2 * sense) * sections.residual[sense, i] * sections.capacity[sense, i]
             state.mechanism = not state._release(self._row(i), sections.direct[i], force)
+            state._holders = (*self._holders, name)
+            state.gone |= own & (not member.planes and not sections.residual[sense, i])  # a snapped bar is gone
             return state
-        member = assembly.elements[failure.element].member
-        state.gone |= [element.member == member for element in assembly.elements]
-        state.mechanism, nothing = member is None, np.zeros(assembly.margins.width)
-        for key, column in assembly.basics.items():
-            if key[0] == member and not state._release(np.eye(1, self._basics, column)[0], nothing, nothing):
-                state.mechanism |= bool(state._loaded(state.from_loads[column]))
+
+        state.gone |= own
+        state.held = np.where(np.equal(self._holders, name)[:, None], 0, self.held) if self._holders else self.held
+        state.mechanism = bool(member.planes) and name in assembly.member_loads  # its load has lost its support
+        nothing = np.zeros(assembly.margins.width)
+        for column in (column for key, column in assembly.basics.items() if key[0] == name):
+            if state._release(np.eye(1, self._basics, column)[0], nothing, nothing):
+                state._holders = (*state._holders, name)
+            else:
+                state.mechanism |= state._loaded(state.from_loads[column])
         return state
 
     def is_free(self, section: int) -> bool:
         """Tell whether statics alone fixes a section's force, so that its failure forms a mechanism."""
         return self._columns(self._row(section)) is None
+
+    def would_collapse(self, failure: Failure) -> bool:
+        """Tell whether one more failure forms a mechanism, where possible without working out the state."""
+        return self.is_free(failure.section) if failure.section >= 0 else self.after(failure).mechanism
 
     def is_idle(self, section: int) -> bool:
         """Tell whether only earlier failures set a section's force, as they do for a failed hinge's twin."""
@@ -125,13 +140,14 @@ class State:
         return out
 
     def member_forces(self, member: str) -> Array:
-        """Return the axial force at mid-length and the two end moments, in terms of x and the user's units."""
+        """Return the forces that `FORCES` names, in terms of x and the user's units."""
         assembly, q = self.assembly, self.response()
         forms = [
-            assembly.sections.combination(assembly.model._members[member], *w) for w in ((0.5, -1), (0, 0), (1, 0))
+            assembly.sections.combination(assembly.model._members[member], *w)
+            for w in ((0.5, -1), (0, 0), (1, 0), (0, 1), (1, 1))
         ]
         forces = np.array([sum((share * q[k] for k, share in row.items()), direct) for row, direct in forms])
-        return forces * np.array([[1], [assembly.size], [assembly.size]])
+        return forces * np.array([1, *[assembly.size] * 4])[:, None]
 
     def candidates(self) -> Candidates:
         """Return each sense of each surviving element, at its likeliest place, lowest index first."""

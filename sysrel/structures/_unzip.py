@@ -10,7 +10,7 @@ import numpy as np
 
 from .._checks import AccuracyWarning, Seed, as_array, as_count, as_generator, as_number, warn
 from .._results import Approximation, Probability, html_table, index_of, probability
-from ..normal._correlation import correlation_of
+from ..normal._correlation import MAX_MODES, correlation_of
 from ..normal._cut_sets import log_any_set
 from ..normal._multinormal import as_tolerance, series, warn_if_missed
 from ..systems._equivalent import equivalent_margin
@@ -99,8 +99,11 @@ class UnzipResult(Probability):
 
     @cached_property
     def equivalent(self) -> Approximation:
-        """The classical estimate: each path replaced by its equivalent linear margin, and those put in series."""
-        possible = [path for path in self.paths if path.beta < math.inf]
+        """The classical estimate: each path replaced by its equivalent linear margin, and those put in series.
+
+        It uses the 1000 likeliest paths at most.
+        """
+        possible = [path for path in self.paths if path.beta < math.inf][:MAX_MODES]
         if not possible or self.beta == -math.inf:
             return Approximation(self.pf, self.beta)
         margins = [
@@ -132,7 +135,7 @@ def unzip(
     structure: Structure,
     level: int | Literal["mechanism"] = 2,
     *,
-    window: float | Sequence[float] = (3.0, 1.0),
+    window: float | Sequence[float] | None = None,
     negligible: float = 1e-3,
     paths: Iterable[Sequence[str | int]] | None = None,
     rtol: float = 1e-2,
@@ -151,18 +154,20 @@ def unzip(
         any element. A path that forms a mechanism sooner ends there.
     window : float or sequence of float, optional
         Δβ for each level; the last value serves for all deeper ones. Only elements within it of the
-        lowest index are followed. ``math.inf`` follows all.
+        likeliest next failure's index are followed; ``math.inf`` follows all. The default is the paper's
+        ``(3, 1)``, except that a branch outside is still followed if it is at least a tenth as likely as the
+        likeliest complete path. Windows alone can lose most of the probability.
     negligible : float, optional
         Also drop a path that is less likely than this share of the likeliest complete one.
     paths : list of lists, optional
         Evaluate just these paths, of element names or numbers, in place of the search; `pruned` is then NaN.
     rtol, rng
-        For the integration, as for `series`. Levels 0 and 1, and a few paths, are cheap and get 1e-3 at least.
+        For the integration, as for `series`. A few paths are cheap, and get 1e-3 at least.
 
     Returns
     -------
     UnzipResult
-        The search stops, with a warning, at 1000 paths.
+        The search stops, with a warning, at 3000 paths.
 
     See Also
     --------
@@ -190,7 +195,7 @@ def unzip(
     depth = math.inf if level == "mechanism" else as_count(level, "level", least=0)
     if MAX_LEVEL < depth < math.inf:
         raise ValueError(f"level is {level}; the limit is {MAX_LEVEL}")
-    windows = np.atleast_1d(as_array(window, "window"))
+    windows = np.atleast_1d(as_array((3, 1) if window is None else window, "window"))
     if windows.ndim != 1 or not windows.size or windows.min() < 0:
         raise ValueError(f"window must be one number or one for each level, none negative; got {window!r:.60}")
     if not 0 <= (negligible := as_number(negligible, "negligible")) < 1:
@@ -204,7 +209,7 @@ def unzip(
     elif depth == 0:
         search.follow([search.intact.candidates().failures[0].element + 1])
     else:
-        search.run(depth, windows.tolist(), negligible)
+        search.run(depth, windows.tolist(), negligible, rescue=0.1 if window is None else math.inf)
     if search.exhausted:
         warn(
             f"the search stopped at its limit with {len(search.routes)} paths, so pf may be too low; see pruned. "
@@ -234,7 +239,7 @@ def _union(routes: list[Route], rtol: float, rng: np.random.Generator) -> Probab
     place = {key: i for i, key in enumerate(steps)}
     beta, alpha = np.array([s.beta for s in steps.values()]), np.array([s.alpha for s in steps.values()])
     sets = [[place[id(step)] for step in route.steps] for route in routes]
-    cheap = len(sets) <= 12 or max(map(len, sets)) == 1
+    cheap = len(sets) <= (60 if max(map(len, sets)) == 1 else 12)
     log_pf, error = log_any_set(beta, alpha, sets, min(rtol, 1e-3) if cheap else rtol, rng, settle=rtol)
     warn_if_missed(error, rtol)
     return probability(log_pf, error)

@@ -106,7 +106,7 @@ class LinearSystem:
         elif self._live:
             parts = log_cut_sets(*self._numbered(self._live.values()), 5e-3, as_generator(rng), _SETTLE)[2]
             shares |= zip(self._live, parts.tolist(), strict=True)
-        return dict(sorted(shares.items(), key=lambda item: -round(item[1], 2)))
+        return dict(sorted(shares.items(), key=lambda item: -float(f"{item[1]:.1e}")))
 
     def equivalent_margin(self, *, dominant: bool = False) -> LinearMargin:
         """Approximate the system by replacing each gate, from the bottom up, by its equivalent margin.

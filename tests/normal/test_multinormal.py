@@ -141,6 +141,13 @@ def test_margins_that_exclude_each_other_never_all_fail():
     assert sr.series([-0.1, -0.1, -0.1], corr).pf == 1
 
 
+@pytest.mark.parametrize("others", [[0.1], [0.1, 0.5, -0.3]])
+def test_a_margin_and_its_opposite_never_both_fail(others):
+    rows = np.vstack([random_rows(np.random.default_rng(0), 1 + len(others), 4), np.zeros(4)])
+    rows[-1] = -rows[0]
+    assert sr.parallel([1.4, *others, -1.4], rows @ rows.T).pf == 0
+
+
 def test_independent_groups_multiply():
     rows, corr = fan([0, 30, 70])
     blocks = np.kron(np.eye(2), corr)

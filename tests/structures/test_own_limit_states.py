@@ -72,7 +72,6 @@ def test_a_lost_member_takes_its_other_elements_with_it():
     assert s.analyse(["top weld"]).beta == pytest.approx({"clamp": 10 / np.hypot(7, 12)}, abs=1e-5)
 
 
-@pytest.mark.xfail(strict=True, reason="its own limit states survive a brittle failure of the member")
 def test_a_member_that_has_snapped_cannot_fail_again():
     s = pair()
     s.bar("c", "top", "hook", EA=1e4, tension="C", brittle=True)
@@ -80,7 +79,6 @@ def test_a_member_that_has_snapped_cannot_fail_again():
     assert "weld" not in s.analyse(["c"]).beta
 
 
-@pytest.mark.xfail(strict=True, reason="the lost member keeps the force at which it yielded")
 def test_a_member_that_has_yielded_can_still_be_lost():
     s = pair()
     s.limit_state("weld", lambda D: D, member="b")

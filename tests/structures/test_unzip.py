@@ -9,7 +9,7 @@ from scipy import stats
 
 import sysrel as sr
 from sysrel.normal._trivariate import log_three
-from sysrel.papers.frames import portal, two_storey
+from sysrel.papers.frames import braced, portal, two_storey
 from sysrel.structures import _paths
 
 
@@ -53,6 +53,12 @@ def test_unzipping_to_mechanisms_comes_close_to_collapse():
     assert all(path.mechanism for path in result.paths) and result.pf == pytest.approx(
         sr.collapse(portal()).pf, rel=0.06
     )
+
+
+def test_the_default_search_rescues_likely_branches_that_the_windows_lose():
+    everything = sr.unzip(braced(), 3, window=np.inf).pf
+    assert sr.unzip(braced(), 3, window=(3, 1)).pf < 0.4 * everything
+    assert sr.unzip(braced(), 3).pf == pytest.approx(everything, rel=0.05)
 
 
 def test_twin_hinges_count_once_and_do_not_form_a_path():
