@@ -2,7 +2,7 @@ title: Structural System Reliability
 author: the sysrel developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, build, "**.ipynb_checkpoints", ".*_cache", .hypothesis]
+exclude_patterns: [".venv*", _build, build, classroom, "**.ipynb_checkpoints", ".*_cache", .hypothesis]
 execute:
   # A cached run would keep old numbers after a change to the package.
   execute_notebooks: force
@@ -15,6 +15,7 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_exercise, sphinx-mathjax-offline]
   local_extensions:
     static_book: book/_ext
+    record: book/_ext
   recursive_update: true
   config:
     language: en
@@ -29,6 +30,8 @@ sphinx:
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: code
     html_theme_options:
       navbar_persistent: []
       show_toc_level: 1

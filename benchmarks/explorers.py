@@ -1,27 +1,19 @@
 """How long each explorer of the book takes to compute, draw and encode one step of a slider."""
 
-import importlib
 import itertools
-import pkgutil
 import statistics
 import time
+from functools import partial
 
-from sysrel.teaching import chapters
+from timing import duration, table, timed
+
 from sysrel.teaching._explorer import _png
+from sysrel.teaching._gallery import explorers
 
 
-def every_explorer():
-    """Yield the name and the factory of each explorer."""
-    for module in pkgutil.iter_modules(chapters.__path__):
-        figures = importlib.import_module(f"{chapters.__name__}.{module.name}")
-        for name, factory in vars(figures).items():
-            if name.endswith("_explorer") and factory.__module__ == figures.__name__:
-                yield f"{module.name}.{name.removesuffix('_explorer')}", factory
-
-
-def step_times(factory):
+def step_times(make):
     """Return the seconds of each first visit to a state, after the opening picture."""
-    explorer, times = factory(), []
+    explorer, times = make(), []
     explorer.widget()
     for state in itertools.product(*(range(len(slider.values)) for slider in explorer._sliders.values())):
         start = time.process_time()
@@ -30,7 +22,10 @@ def step_times(factory):
     return times
 
 
-if __name__ == "__main__":
-    for name, factory in every_explorer():
-        times = step_times(factory)
-        print(f"{name:42} median {1e3 * statistics.median(times):4.0f} ms, slowest {1e3 * max(times):4.0f} ms")
+def report():
+    steps = {title: timed(partial(step_times, make), repeat_for=0).value for title, make in explorers().items()}
+    slowest = sorted(steps, key=lambda title: -max(steps[title]))[:3]
+    everything = [seconds for times in steps.values() for seconds in times]
+    groups = {f"all {len(steps)} explorers": everything} | {f"chapter {title}": steps[title] for title in slowest}
+    rows = [[name, duration(statistics.median(times)), duration(max(times))] for name, times in groups.items()]
+    return table(["explorer", "median step", "slowest step"], rows)

@@ -7,6 +7,7 @@ hold the book's own figures; they change with the book and are not part of the p
 from ._compare import Confirmed, Mismatch, Sampled, compare, quoted
 from ._explorer import Explorer, Slider
 from ._figure import figure
+from ._gallery import gallery
 from ._table import Table
 
-__all__ = ["Confirmed", "Explorer", "Mismatch", "Sampled", "Slider", "Table", "compare", "figure", "quoted"]
+__all__ = ["Confirmed", "Explorer", "Mismatch", "Sampled", "Slider", "Table", "compare", "figure", "gallery", "quoted"]

@@ -91,16 +91,18 @@ class Explorer:
         state = {name: slider.values[p] for (name, slider), p in zip(self._sliders.items(), positions, strict=True)}
         return self._frames.draw(state)
 
-    def widget(self) -> ipywidgets.VBox:
-        """Return the live version, which draws each state when it is asked for."""
-        wide = {"width": "100%", "max_width": f"{100 * WIDTH:.0f}px"}
+    def widget(self, large: bool = False) -> ipywidgets.VBox:
+        """Return the live version, which draws each state when it is asked for; `large` suits a projector."""
+        wide = {"width": "100%", "max_width": f"{(170 if large else 100) * WIDTH:.0f}px"}
+        if large:
+            self._frames = Frames(self._plot, dpi=170)
         controls = [
             ipywidgets.SelectionSlider(
                 options=[(text, p) for p, text in enumerate(slider.texts)],
                 value=start,
                 description=slider.label,
                 style={"description_width": "initial"},
-                layout=wide,
+                layout=wide | {"width": "98%"},
             )
             for slider, start in zip(self._sliders.values(), self._start, strict=True)
         ]

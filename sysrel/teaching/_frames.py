@@ -13,7 +13,6 @@ from ..draw._picture import styled
 from ..draw._style import WIDTH
 from ._figure import Plot
 
-_DPI = 125
 _BACKGROUNDS = 8
 
 
@@ -24,12 +23,12 @@ class Frames:
     slider moves, so they are drawn once and kept as a background.
     """
 
-    def __init__(self, plot: Plot) -> None:
+    def __init__(self, plot: Plot, dpi: int = 125) -> None:
         self._plot = plot
         self.places: list[Any] | None = None
         self._backgrounds: dict[Any, Any] = {}
         with styled():
-            self._canvas = FigureCanvasAgg(Figure(figsize=(WIDTH, plot.height), dpi=_DPI))
+            self._canvas = FigureCanvasAgg(Figure(figsize=(WIDTH, plot.height), dpi=dpi))
 
     def draw(self, state: dict[str, Any]) -> tuple[Image.Image, str]:
         """Return the picture of one state, and its readout."""
