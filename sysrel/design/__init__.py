@@ -1,0 +1,1 @@
+"""Decisions under a reliability target: sizing, inspection and repair."""
