@@ -9,7 +9,19 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .._checks import AccuracyWarning, Array, Seed, as_array, as_count, as_generator, as_number, unknown_name, warn
+from .._checks import (
+    AccuracyWarning,
+    Array,
+    Seed,
+    as_array,
+    as_count,
+    as_cov,
+    as_generator,
+    as_number,
+    as_tolerance,
+    unknown_name,
+    warn,
+)
 from .._results import Probability, html_table
 from ..simulation._run import SimulationResult
 from ..structures._model import Structure
@@ -130,6 +142,7 @@ def optimise(
     both the indices and the correlations of the modes. Between its runs, modes that have become likely
     are added and the index is corrected to the accurate one. From level 2 on, the derivatives are those
     of the paths' equivalent margins, so the target is met but the cost may be slightly above the least.
+    Every damaged state is then analysed at every step, which takes minutes for some fifty redundant members.
 
     Examples
     --------
@@ -150,10 +163,7 @@ def optimise(
     if target is None and (element_target is None or element_target == {}):
         raise ValueError("give target, element_target or both")
     target = None if target is None else _as_target(target, "target")
-    if not 1e-3 <= (rtol := as_number(rtol, "rtol")) <= 0.5:
-        raise ValueError(f"rtol must lie between 0.001 and 0.5; got {rtol:g}")
-    if cov is not None and not 1e-4 <= (cov := as_number(cov, "cov")) <= 0.5:
-        raise ValueError(f"cov must lie between 0.0001 and 0.5, or be None; got {cov:g}")
+    rtol, cov = as_tolerance(rtol, least=1e-3), None if cov is None else as_cov(cov)
     modes = _as_modes(level, rtol, int(as_generator(rng).integers(2**32)))
 
     search = Sizing(build, cost, scaling, modes, target, partial(_as_element_targets, element_target))
