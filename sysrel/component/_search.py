@@ -91,7 +91,7 @@ def local_search(g: Function, start: Array, step: float = STEP, iterations: int 
         # The merit is u @ u / 2 + penalty * |value|, which any penalty above the multiplier makes fall.
         penalty = max((2 * abs(multiplier) + 0.1) / slope, penalty / 2 if penalty * slope < 1e3 else 0)
         merit, fall = u @ u / 2 + penalty * abs(value), u @ move - penalty * abs(value)
-        first = share = min(1.0, reach / math.sqrt(move @ move))
+        first = share = min(1.0, reach / max(math.sqrt(move @ move), 1e-300))
         for attempt in range(25):
             trial = u + share * move
             # While full steps succeed, asking for the next gradient in the same call saves time.

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri_exp
 
 from .._checks import Array
 from ..normal._multinormal import log_system
@@ -47,6 +48,8 @@ class Search:
         self.routes: list[Route] = []
         self.left_out, self.exhausted = 0.0, False
         self._trail, self._best, self._shares = [self.intact], -math.inf, np.zeros(2)
+        self._kept: list[float] = []
+        self._crowded = -math.inf
 
     def follow(self, elements: Sequence[Any]) -> None:
         """Record the route through the given elements."""
@@ -86,10 +89,11 @@ class Search:
                 dive = children.pop(max(range(len(children)), key=lambda k: round(children[k].log_p, 9)))
             for child in children:
                 heapq.heappush(queue, (-round(child.log_p, 9), next(ticket), child))
+        self.exhausted |= self._crowded > self._best + self._shares[0]
 
     def _floor(self, outside: bool = False) -> float:
         share = self._shares[int(outside)]
-        return share if math.isinf(share) else self._best + share
+        return max(share if math.isinf(share) else self._best + share, self._crowded)
 
     def _state(self, steps: Sequence[Step]) -> State:
         """Return the state after the steps, updating from the longest start shared with the last one."""
@@ -100,24 +104,34 @@ class Search:
 
     def _children(self, route: Route, window: float, last: bool) -> list[Route]:
         state = self._state(route.steps)
-        found = state.candidates()
-        if not found.failures:
-            return []
-        bounds, exact, best = self._chances(route, found)
+        found = state.candidates(limit=-float(ndtri_exp(self._floor())))
         chosen: list[int] = []
-        children, dropped = [], 0.0
+        children, dropped = [], found.rest
+        bounds, exact, best = self._chances(route, found) if found.failures else (np.zeros(0), np.zeros(0), 0)
+        beta = found.beta.tolist()
+        sketch = found.alpha @ np.cos(np.arange(found.alpha.shape[1]))  # equal normals have equal sketches
         for k, failure in enumerate(found.failures):
-            outside = bool(chosen) and found.beta[k] > max(found.beta[best], found.beta[chosen[0]]) + window + 1e-9
+            outside = bool(chosen) and beta[k] > max(beta[best], beta[chosen[0]]) + window + 1e-9
             if bounds[k] <= self._floor(outside):
                 dropped += math.exp(bounds[k])
-            elif not (failure.section >= 0 and state.is_idle(failure.section)) and not _repeats(
-                state, found, k, chosen, last
-            ):
+                continue
+            if (failure.section >= 0 and state.is_idle(failure.section)) or state.reverses_a_hinge(failure):
+                continue
+            alike = [j for j in np.flatnonzero(np.abs(sketch[:k] - sketch[k]) < 1e-5) if j in chosen]
+            if not _repeats(state, found, k, alike, last):
                 chosen.append(k)
                 steps = (*route.steps, found.step(k))
                 children.append(Route(steps, float(bounds[k]), state.would_collapse(failure), exact[k], outside))
+                if last and exact[k]:
+                    self._make_room(float(bounds[k]))
         self.left_out += min(dropped, math.exp(route.log_p))
         return children
+
+    def _make_room(self, log_p: float) -> None:
+        """Note a complete path. Once there are too many, the least likely of those kept becomes a floor."""
+        heapq.heappush(self._kept, log_p)
+        if len(self._kept) > MAX_PATHS:
+            self._crowded = heapq.heappop(self._kept)
 
     def _chances(self, route: Route, found: Candidates) -> tuple[Array, np.ndarray, int]:
         """Bound each next failure's log-probability with the route; tell which bounds are exact, and which is best."""
@@ -155,7 +169,7 @@ def _repeats(state: State, found: Candidates, k: int, chosen: list[int], last: b
 
     Before the last level that holds only for a twin, since different elements leave different structures.
     """
-    same = [chosen[j] for j in np.flatnonzero(found.alpha[chosen] @ found.alpha[k] > 1 - 1e-12)]
+    same = [j for j in chosen if found.alpha[j] @ found.alpha[k] > 1 - 1e-12]
     section = found.failures[k].section
     if last or not same:
         return bool(same)

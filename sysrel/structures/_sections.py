@@ -45,6 +45,8 @@ class Sections:
         self.limited, self.residual = np.zeros((2, count), bool), np.ones((2, count))
         self.element, self.group, self.plane = (np.array([f[k] for f in self._found], int) for k in range(3))
         self.at = np.array([f[3] for f in self._found])
+        # A span's outermost station is its weakest only when the moment peaks at the hinge beside it.
+        self.beside_hinge = np.array([self._is_beside_hinge(i) for i in range(count)], bool)
         self.unit = np.where(self.plane < 0, 1.0, assembly.size)
         rows = sparse.lil_array((count, len(assembly.basics)))
         for i, (*_, row, direct, capacities) in enumerate(self._found):
@@ -95,7 +97,11 @@ class Sections:
             beta[sense, able] = self._assembly.margins.tangents(self.capacity[sense, able] - sign * self.elastic[able])[
                 0
             ]
-        order = np.argsort(beta.min(axis=0), kind="stable")
+        for sense in (0, 1):
+            order = np.argsort(beta[sense], kind="stable")
+            weakest = order[np.unique(self.group[order], return_index=True)[1]]
+            beta[sense, np.isin(self.group, self.group[weakest[self.beside_hinge[weakest]]])] = np.inf
+        order = np.lexsort((np.abs(self.at - 0.5), beta.min(axis=0)))
         chosen = np.sort(order[np.unique(self.group[order], return_index=True)[1]])
         loads = self.elastic[:, self._assembly.load_columns] / np.maximum(self._assembly.load_scale, 1e-300)
         behaviour = np.hstack([loads[chosen], self.geometric_restraint[np.ix_(chosen, chosen)]])
@@ -109,6 +115,15 @@ class Sections:
             if sketch[k].max() > 1e-9 and not twin:
                 keep.append(i)
         return np.array(keep, int)
+
+    def _is_beside_hinge(self, i: int) -> bool:
+        element = self.elements[self.element[i]]
+        if self.plane[i] < 0 or np.count_nonzero(self.group[max(i - 1, 0) : i + 2] == self.group[i]) == 1:
+            return False
+        member = self._assembly.model._members[str(element.member)]
+        hinges = [load.at for load in self._assembly.member_loads[member.name] if load.at is not None]
+        hinges += [end for end in (0, 1) if member.rigid[end]]
+        return any(abs(self.at[i] - at) < 0.076 for at in hinges)
 
     def _share_a_node(self, i: int, j: int) -> bool:
         first, second = (self._assembly.model._members[str(self.elements[self.element[k]].member)] for k in (i, j))

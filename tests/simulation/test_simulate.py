@@ -96,6 +96,12 @@ def test_an_exhausted_budget_returns_the_estimate_so_far(method, budget):
     assert result.evaluations <= budget and abs(result.pf - sf(1.5)) <= 1.3 * result.error
 
 
+def test_a_search_that_lands_exactly_on_a_corner():
+    X = {"f": sr.Normal(25, 2), "P": sr.Normal(100, 20)}
+    result = sr.simulate(lambda f, P: np.minimum((32 / 3 * f - P) / 29.24, 160 - P), X, rng=0)
+    assert abs(result.pf - sf(3)) <= result.error
+
+
 def test_an_interrupt_loses_nothing():
     def stop(interim):
         if interim.evaluations > 3000:

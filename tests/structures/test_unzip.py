@@ -61,6 +61,29 @@ def test_the_default_search_rescues_likely_branches_that_the_windows_lose():
     assert sr.unzip(braced(), 3).pf == pytest.approx(everything, rel=0.05)
 
 
+@pytest.mark.parametrize("spans", [(8, 3), (6, 6), (9, 2, 5)])
+def test_a_hinge_that_would_have_to_turn_back_makes_no_mechanism(spans):
+    s = sr.Structure({"R": sr.Normal(100, 10), "q": sr.Normal(1000 / max(spans) ** 2 * 0.8, cov=0.15)})
+    for i, x in enumerate(np.cumsum([0, *spans])):
+        s.node(i, x, 0, support="roller" if i else "pinned")
+    for i in range(len(spans)):
+        s.beam(f"s{i}", i, i + 1, EA=1e6, EI=2e4, moment="R")
+        s.member_load(f"s{i}", "q", y=-1)
+    truth = sr.collapse(s).pf
+    assert sr.unzip(s, "mechanism").pf == pytest.approx(truth, rel=0.05)
+    assert sr.combine_mechanisms(s).pf == pytest.approx(truth, rel=0.25)
+
+
+def test_the_quick_indices_of_a_large_structure_are_the_margins_own():
+    s = sr.Structure(
+        {"Rc": sr.Normal(135, 13), "Rb": sr.Normal(120, 9), "H": sr.Normal(55, 6), "V": sr.Normal(45, 4)}, 0.3
+    )
+    s.__dict__.update({k: v for k, v in vars(portal()).items() if k in ("_dims", "_nodes", "_members", "_loads")})
+    state = s.analyse([7, 5])._state
+    found = state.candidates()
+    assert [state._normal_indices()[f.sense, f.section] for f in found.failures] == pytest.approx(found.beta)
+
+
 def test_twin_hinges_count_once_and_do_not_form_a_path():
     s = sr.Structure({"R": sr.Normal(100, 10), "P": sr.Normal(40, 8)})
     for name, x, support in [("A", 0, "fixed"), ("M", 3, None), ("B", 6, "roller")]:
