@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..._checks import Array
 from ...draw._style import BLACK, BLUE, GREEN, GREY, ORANGE, RED
 from ...papers.tcs1982_experiment import estimates
 from .. import Explorer, Slider, figure
+from .series import correlation_grid, equal_system
 
 Family = Callable[[int, float], Array]
 
@@ -27,15 +29,6 @@ _METHODS: dict[str, dict[str, Any]] = {
 }
 _SIZES = {1: (GREY, ":"), 2: (BLUE, "-."), 5: (RED, "--"), 10: (GREEN, "-")}
 _SHADES = LinearSegmentedColormap.from_list("correlation", ["white", BLUE])
-
-
-def _correlations(count: int) -> Array:
-    """Values from 0 to 1, closer together near 1 where the curves are steep."""
-    return np.cos(np.linspace(np.pi / 2, 0, count))
-
-
-def _equal(n: int, beta: float, rho: float) -> float:
-    return sr.dunnett_sobel([beta] * n, np.sqrt(rho), kind="series").pf
 
 
 def _three_ways(beta: float, corr: Array) -> list[float]:
@@ -50,7 +43,7 @@ def _draw_methods(ax: Axes, x: Array, curves: Array) -> None:
 
 
 def _draw_chart(fig: Figure, pf: Callable[[int, float], float]) -> Axes:
-    ax, rho = fig.subplots(), _correlations(41)
+    ax, rho = fig.subplots(), correlation_grid(41)
     for n, (color, style) in _SIZES.items():
         ax.plot(rho, [pf(n, r) for r in rho], color=color, ls=style, label=f"$n$ = {n}")
     ax.set(xlabel=r"common correlation $\rho$", ylabel="failure probability $P_f$", xlim=(0, 1))
@@ -62,7 +55,7 @@ def _draw_chart(fig: Figure, pf: Callable[[int, float], float]) -> Axes:
 @figure(height=3.1)
 def series_chart(fig: Figure, beta: float) -> None:
     """Equal elements in series, against their common correlation."""
-    _draw_chart(fig, lambda n, rho: _equal(n, beta, rho)).set_ylim(bottom=0)
+    _draw_chart(fig, lambda n, rho: equal_system("series", n, beta, rho).pf).set_ylim(bottom=0)
 
 
 @figure(height=3.1)
@@ -78,7 +71,7 @@ def pair_overlap(fig: Figure, beta: float, corr: Array) -> None:
     def overlap(rho: Array) -> Array:
         return sr.bivariate_cdf(-beta, -beta, rho) / ndtr(-beta)
 
-    ax, grid = fig.subplots(), _correlations(61)
+    ax, grid = fig.subplots(), correlation_grid(61)
     pairs = corr[np.triu_indices(len(corr), k=1)]
     ends, rho = np.array([pairs.min(), pairs.max()]), pairs.mean()
     ax.plot(grid, overlap(grid), color=BLACK)
@@ -137,18 +130,21 @@ def same_mean(fig: Figure, within: float = 0.85, beta: float = 3.0) -> str:
 
 
 def same_mean_explorer() -> Explorer:
-    """Move correlation into the batches while its mean stays put."""
+    """Vary the matrix, keep its mean."""
+    indices = [2.0, 3.0, 4.0]
+    for beta in indices:  # now, so that no step of a slider waits
+        _batch_curves(beta)
     return Explorer(
         same_mean,
         alt="Left, a six by six correlation matrix whose two diagonal blocks darken as the rest fades. Right, the "
         "chain's failure probability: the accurate curve falls, the average stays level, the equivalent lies between.",
         within=Slider("ρ within a batch", [0.4, 0.58, 0.76, 0.85, 0.94, 1.0]),
-        beta=Slider("Element index", [2.0, 3.0, 4.0]),
+        beta=Slider("Element index", indices),
     )
 
 
 def _draw_family(fig: Figure, axes: list[Axes], family: Family, sizes: tuple[int, ...], beta: float) -> None:
-    rho = _correlations(21)
+    rho = correlation_grid(21)
     for ax, n in zip(axes, sizes, strict=True):
         stack = np.array([family(n, r) for r in rho])
         p = estimates(beta, stack)
@@ -216,16 +212,20 @@ def _cluster(members: int, others: int, loading: float, beta: float) -> list[flo
     loadings = np.repeat([_TIGHT, loading], [members, others])
     n = len(loadings)
     rho = (loadings.sum() ** 2 - loadings @ loadings) / (n * (n - 1))
-    average = _equal(n, beta, rho)
+    average = equal_system("series", n, beta, rho).pf
     relief = sr.bivariate_cdf(-beta, -beta, _TIGHT**2) - sr.bivariate_cdf(-beta, -beta, rho)
     return [sr.dunnett_sobel([beta] * n, loadings, kind="series").pf, average, average - relief]
+
+
+@cache
+def _cluster_curves(others: int, loading: float, beta: float = 3.0) -> Array:
+    return np.transpose([_cluster(members, others, loading, beta) for members in _MEMBERS]) / ndtr(-beta)
 
 
 @figure(height=3.4)
 def growing_cluster(fig: Figure, others: int = 5, loading: float = 0.9) -> str:
     """Add near copies of one mode to a series system with the element index 3."""
-    ax, beta = fig.subplots(), 3.0
-    curves = np.transpose([_cluster(members, others, loading, beta) for members in _MEMBERS]) / ndtr(-beta)
+    ax, curves = fig.subplots(), _cluster_curves(others, loading)
     _draw_methods(ax, np.array(_MEMBERS), curves)
     ax.set(xscale="log", xlabel="modes in the cluster", ylabel="$P_f$ / probability of one mode")
     ax.set(xlim=(2, 500), ylim=(0, 1.08 * curves.max()))
@@ -238,11 +238,14 @@ def growing_cluster(fig: Figure, others: int = 5, loading: float = 0.9) -> str:
 
 
 def cluster_explorer() -> Explorer:
-    """Swamp the mean correlation with near copies of one mode."""
+    """Swamp the mean with near copies."""
+    counts, loadings = [1, 2, 5, 10], [0.0, 0.5, 0.9, 0.98]
+    for state in product(counts, loadings):  # now, so that no step of a slider waits
+        _cluster_curves(*state)
     return Explorer(
         growing_cluster,
         alt="Failure probability against the size of a cluster of nearly identical modes. The accurate curve is "
         "almost level. Both short cuts end below it once the cluster is large.",
-        others=Slider("Other modes", [1, 2, 5, 10]),
-        loading=Slider("Their weight λ", [0.0, 0.5, 0.9, 0.98]),
+        others=Slider("Other modes", counts),
+        loading=Slider("Their weight λ", loadings),
     )

@@ -15,6 +15,7 @@ from ...draw import NormalPlane, block_diagram
 from ...draw._style import BLACK, BLUE, GREY, INTACT_FILL, RED, SKY
 from ...papers.rp1981_systems import ACCIDENT, CAPACITY, QUAKE, RANDOM_FAULTS
 from .. import Explorer, Slider, figure
+from .logic import powers_of_ten
 
 BENDS = (-0.1, -0.05, 0, 0.05, 0.1, 0.15, 0.2)
 
@@ -56,13 +57,13 @@ def corner(fig: Figure, bend: float = 0.1) -> str:
         right.plot(BENDS, np.log10(curve), color=color, ls=dashes, label=name)
     right.plot([bend] * 2, np.log10([separate.pf, joint.pf]), "o", color=GREY, ms=5)
     right.set(xlabel="bend c", ylabel="probability that both fail", ylim=(-6.2, -1.6))
-    right.set_yticks(range(-6, -1), [f"1e{power}" for power in range(-6, -1)])
+    right.set_yticks(range(-6, -1), powers_of_ten(range(-6, -1)))
     fig.legend(*right.get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return f"Accurate: {accurate:.1e}. Separate tangents: {separate.pf:.1e}. Joint tangents: {joint.pf:.1e}."
 
 
 def corner_explorer() -> Explorer:
-    """Bend two limits, and watch their corner leave the separate tangents behind."""
+    """Follow the joint design point."""
     return Explorer(
         corner,
         alt="Left, two curved limits and their shaded intersection, with tangents at the separate design points "
@@ -98,7 +99,7 @@ def common_cause(fig: Figure, rho: float = 0.8) -> str:
     ax.plot(before, names, "s", mfc="white", mec=RED, mew=1.5, ms=9, label="if independent")
     ax.plot(now, names, "o", color=BLACK, label="with the common earthquake")
     ax.set(xlabel="probability in a year", xlim=(-13, -2), ylim=(len(names) - 0.5, -0.5))
-    ax.set_xticks(range(-12, -1, 2), [f"1e{power}" for power in range(-12, -1, 2)])
+    ax.set_xticks(range(-12, -1, 2), powers_of_ten(range(-12, -1, 2)))
     ax.grid(axis="x")
     fig.legend(loc="outside upper center", ncols=2)
     release, claimed = (p["release"] + p["blackout, release"] for p in (true, apart))
@@ -106,7 +107,7 @@ def common_cause(fig: Figure, rho: float = 0.8) -> str:
 
 
 def common_cause_explorer() -> Explorer:
-    """Move the scatter from the separate capacities to the earthquake that they share."""
+    """Give an event tree a common cause."""
     return Explorer(
         common_cause,
         alt="The probabilities of five accident sequences on a logarithmic scale. As the correlation grows, "

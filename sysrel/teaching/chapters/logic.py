@@ -1,6 +1,6 @@
 """Figures of the chapter on systems as logic."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -17,6 +17,12 @@ from .. import Explorer, Slider, figure
 #: The canopy. Its first two joints are pinned to the wall, and bar g is the spare one.
 JOINTS = np.array([[0, 0], [0, 1], [1.2, 0], [1.2, 1], [2.4, 0]])
 BARS = {"a": (3, 4), "b": (2, 4), "c": (1, 3), "d": (0, 2), "e": (2, 3), "f": (1, 2), "g": (0, 3)}
+
+
+def powers_of_ten(exponents: Iterable[int]) -> list[str]:
+    """Return tick labels in plain Unicode, which is quicker to draw than a formula."""
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    return ["10" + str(k).translate(raised) if k else "1" for k in exponents]
 
 
 def canopy_is_rigid(states: Mapping[str, Array]) -> Array:
@@ -95,7 +101,7 @@ def pull(fig: Figure, spread: float = 20) -> str:
 
 
 def pull_explorer() -> Explorer:
-    """Make the three bars less and less alike."""
+    """Pull three brittle or ductile bars."""
     return Explorer(
         pull,
         alt="Total force against extension for three bars. The ductile curve rises to the sum of the strengths. "
@@ -136,7 +142,7 @@ def shared_load(fig: Figure, share: float = 0.5) -> str:
     ax.plot(counts, np.log10(exact), "o-", color=BLACK, label="exact")
     ax.set(xlabel="failures that bring the system down, k", ylabel="failure probability", ylim=(-10.6, 0))
     ax.set_xticks(counts, ["1 (series)", "2", "3", "4", "5 (parallel)"])
-    ax.set_yticks(range(-10, 1, 2), ["10⁻¹⁰", "10⁻⁸", "10⁻⁶", "10⁻⁴", "10⁻²", "1"])
+    ax.set_yticks(range(-10, 1, 2), powers_of_ten(range(-10, 1, 2)))
     ax.legend(loc="lower left")
     return (
         f"Series: {exact[0]:.3f}, against {independent[0]:.3f} if independent. "
@@ -145,7 +151,7 @@ def shared_load(fig: Figure, share: float = 0.5) -> str:
 
 
 def shared_load_explorer() -> Explorer:
-    """Move the uncertainty from the strengths to the load."""
+    """Let five elements share a load."""
     return Explorer(
         shared_load,
         alt="Failure probability on a logarithmic scale against the number of failures that the system needs. "

@@ -1,13 +1,12 @@
 """Figures of the chapter on the multinormal integral."""
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
-
-import sysrel as sr
 
 from ..._checks import Array, Kind
 from ...draw import NormalPlane
@@ -15,21 +14,18 @@ from ...draw._style import BLACK, BLUE, GREEN, GREY, ORANGE, RED
 from ...normal._intersection import Intersection
 from ...papers.h1981 import equal_modes, tangent, truncated
 from .. import Explorer, Slider, figure
+from .logic import powers_of_ten
+from .series import equal_system
 
-_METHODS = ((False, "plain method", BLUE, "--"), (True, "with improvement 3f", RED, "-."))
+_METHODS = ((False, "plain method", BLUE, "--"), (True, "improved method", RED, "-."))
 RHO = np.sin(np.linspace(0, np.pi / 2, 26)[1:-1]) ** 2  # closer together at the ends, where the curves are steep
 _MOST_MODES = 50
 _POINTS = 2000
 
 
-def equal_system(kind: Kind, n: int, beta: float, rho: float) -> sr.Probability:
-    """Return the accurate answer for `n` equal modes."""
-    return sr.dunnett_sobel([beta] * n, np.sqrt(rho), kind=kind)
-
-
 @figure(height=3.5)
 def system_size(fig: Figure, p: float, correlations: tuple[float, ...]) -> None:
-    """Series and parallel systems of equal components, each failing with probability `p`."""
+    """Series and parallel systems of equal elements, each failing with probability `p`."""
     sizes = np.unique(np.geomspace(1, 100, 16).round().astype(int))
     kinds: tuple[Kind, Kind] = ("series", "parallel")
     styles = ((BLUE, ":"), (GREEN, "-."), (ORANGE, "--"), (RED, "-"))
@@ -37,7 +33,7 @@ def system_size(fig: Figure, p: float, correlations: tuple[float, ...]) -> None:
         for rho, (color, style) in zip(correlations, styles, strict=True):
             pf = [equal_system(kind, n, -ndtri(p), rho).pf for n in sizes]
             ax.loglog(sizes, pf, style, color=color, label=f"ρ = {rho:g}")
-        ax.set(title=kind, xlabel="number of components $n$", xlim=(1, 100), ylim=p * np.array(span))
+        ax.set(title=kind, xlabel="number of elements $n$", xlim=(1, 100), ylim=p * np.array(span))
         ax.set_xticks([1, 10, 100], ["1", "10", "100"])
         ax.grid()
     fig.axes[0].set_ylabel("failure probability $P_f$")
@@ -122,14 +118,17 @@ def _factor(ratio: float) -> str:
 
 
 def error_explorer() -> Explorer:
-    """Try Hohenbichler's method on series and parallel systems of equal modes."""
+    """Test Hohenbichler's method."""
+    kinds, indices = ["series", "parallel"], [2.0, 4.0]
+    for state in product(kinds, indices, (False, True)):  # now, so that no step of a slider waits
+        _first_order(*state)
     return Explorer(
         method_error,
         alt="Approximate over accurate probability against correlation. The plain method lies above one for "
         "series systems and far below one for parallel systems. The improved method is closer to one.",
-        kind=Slider("System", ["series", "parallel"]),
+        kind=Slider("System", kinds),
         n=Slider("Modes n", [3, 10, 20, _MOST_MODES]),
-        beta=Slider("Element index", [2.0, 4.0]),
+        beta=Slider("Element index", indices),
     )
 
 
@@ -154,7 +153,7 @@ def tilting(fig: Figure, share: float = 0.0, beta: float = 4.0) -> str:
     left.plot(count, np.log10(weights), ".", color=BLUE, ms=2)
     left.axhline(0, color=BLACK, lw=1.4)
     left.set(xlabel="point", ylabel="weight / accurate probability", xlim=(0, _POINTS), ylim=(-6, 3))
-    left.set_yticks([-6, -3, 0, 3], ["10⁻⁶", "10⁻³", "1", "10³"])
+    left.set_yticks([-6, -3, 0, 3], powers_of_ten([-6, -3, 0, 3]))
     right.axhline(1, color=BLACK, lw=1.4)
     right.plot(count, weights.cumsum() / count, color=BLUE)
     right.set(xlabel="points used", ylabel="mean / accurate probability", ylim=(0, 2))
@@ -163,7 +162,7 @@ def tilting(fig: Figure, share: float = 0.0, beta: float = 4.0) -> str:
 
 
 def tilting_explorer() -> Explorer:
-    """Shift the sampled variables too little, just enough, and too much."""
+    """Tilt the sampling density."""
     return Explorer(
         tilting,
         alt="Left, the weights of 2000 points. Right, their running mean. Without a shift the weights span many "

@@ -108,7 +108,7 @@ def two_spaces(fig: Figure, strength: str = "Weibull", load: str = "Gumbel") -> 
 
 
 def spaces_explorer() -> Explorer:
-    """Change the distributions, at fixed means and deviations."""
+    """Change the tails of strength and load."""
     return Explorer(
         two_spaces,
         alt="Left, the plane of strength and load, with a straight limit and distorted rings. "
@@ -136,7 +136,9 @@ def equivalent_plane(fig: Figure, strength: sr.Variable, load: sr.Variable, seco
         ax.plot(*circle, color=GREEN, ls=":", lw=2.2, label="sphere of the same curvature")
         plane.line(alpha, beta, color=BLUE, ls="--", lw=1.3, label=f"tangent plane, β = {beta:.2f}")
         index = second.sphere.beta
-        plane.line(alpha, index, color=RED, ls="-.", lw=1.3, label=f"equivalent plane, $\\beta_E$ = {index:.2f}")
+        plane.line(
+            alpha, index, color=RED, ls="-.", lw=1.3, label=rf"equivalent plane, $\beta_\mathrm{{SORM}}$ = {index:.2f}"
+        )
         plane.point(point, r"$\mathbf{u}^*$", offset=(-4, 6))
     detail.locator_params(nbins=4)
     whole.set_title("the whole plane")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,8 +16,10 @@ from ...draw import NormalPlane
 from ...draw._normal_space import Margin
 from ...draw._style import BLACK, BLUE, GREEN, GREY, ORANGE, RED
 from .. import Explorer, Slider, figure
+from .logic import powers_of_ten
 
 _CORNER = 3.0  # distance from the origin to the tip of each wedge in the explorer
+_ANGLES = (0, 1, 2, 4, 6, 8, 10, 13, 16, 20, 25, 30, 35, 40, 50, 60)
 
 
 @figure(height=3.7)
@@ -87,7 +89,7 @@ def backups(fig: Figure, rho: float = 0.64, beta: float = 3.0) -> str:
     ax.plot(count, alone**count, ":", color=RED, label="product")
     ax.set(yscale="log", xlabel="number of elements n", ylabel="probability that all fail", xticks=count)
     powers = range(-12, 0, 2)
-    ax.set_yticks([10.0**k for k in powers], [f"1e{k}" for k in powers])
+    ax.set_yticks([10.0**k for k in powers], powers_of_ten(powers))
     ax.set_ylim(1e-12, 0.1)
     ax.minorticks_off()
     ax.grid()
@@ -182,10 +184,9 @@ def two_wedges(fig: Figure, opening: float = 90, apart: float = 10) -> str:
         margin = _stand_in(opening, direction)
         plane.line(margin.alpha, margin.beta, color=color, ls="--", lw=1.5)
 
-    angles = [0, 1, 2, 4, 6, 8, 10, 13, 16, 20, 25, 30, 35, 40, 50, 60]
-    curves = np.array([either_wedge(opening, angle) for angle in angles])
-    right.plot(angles, curves[:, 0], color=BLACK, label="accurate")
-    right.plot(angles, curves[:, 1], "--", color=RED, label="equivalent margins")
+    curves = np.array([either_wedge(opening, angle) for angle in _ANGLES])
+    right.plot(_ANGLES, curves[:, 0], color=BLACK, label="accurate")
+    right.plot(_ANGLES, curves[:, 1], "--", color=RED, label="equivalent margins")
     right.axhline(2, color=GREY, ls=":", lw=1.2, label="sum of the two")
     accurate, approximate = either_wedge(opening, apart)
     right.plot([apart] * 2, [accurate, approximate], "o", color=GREY, ms=5, clip_on=False)
@@ -195,11 +196,14 @@ def two_wedges(fig: Figure, opening: float = 90, apart: float = 10) -> str:
 
 
 def wedges_explorer() -> Explorer:
-    """Turn two parallel systems apart, and sharpen their corners."""
+    """Replace two wedges by half-planes."""
+    openings = [45, 90, 135, 180]
+    for state in product(openings, _ANGLES):  # now, so that no step of a slider waits
+        either_wedge(*state)
     return Explorer(
         two_wedges,
         alt="Left, two wedge-shaped failure regions and their dashed equivalent lines. Right, the probability of "
         "their union against the angle between them; the equivalent margins fall short, most for sharp wedges.",
-        opening=Slider("Opening of a wedge (°)", [45, 90, 135, 180]),
+        opening=Slider("Opening of a wedge (°)", openings),
         apart=Slider("Angle apart (°)", [0, 10, 20, 40, 60]),
     )

@@ -1,5 +1,8 @@
 """Figures of the chapter on series systems and bounds."""
 
+from functools import cache
+from itertools import product
+
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import minimize_scalar
@@ -7,7 +10,7 @@ from scipy.special import ndtr
 
 import sysrel as sr
 
-from ..._checks import Array
+from ..._checks import Array, Kind
 from ...draw import NormalPlane
 from ...draw._normal_space import Margin
 from ...draw._style import BLACK, BLUE, GREY, ORANGE, RED
@@ -32,7 +35,7 @@ def two_bar_truss(fig: Figure, capacity: Array) -> None:
     ax.axis("off")
 
 
-def bent_mode(plane: NormalPlane, beta: float, degrees: float, bend: float, color: str, name: str) -> Margin:
+def _bent_mode(plane: NormalPlane, beta: float, degrees: float, bend: float, color: str, name: str) -> Margin:
     """Draw a parabolic limit state with its design point and tangent, and return its margin."""
     c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
 
@@ -49,7 +52,7 @@ def bent_mode(plane: NormalPlane, beta: float, degrees: float, bend: float, colo
 def two_curved_modes(fig: Figure) -> None:
     """The union of two curved failure regions."""
     plane = NormalPlane(fig.subplots(), (-3.2, 5), (-3.2, 5))
-    first, second = bent_mode(plane, 2.8, 100, 0.07, BLUE, "1"), bent_mode(plane, 2.2, 10, 0.07, RED, "2")
+    first, second = _bent_mode(plane, 2.8, 100, 0.07, BLUE, "1"), _bent_mode(plane, 2.2, 10, 0.07, RED, "2")
     plane.shade(lambda u1, u2: np.minimum(first(u1, u2), second(u1, u2)), GREY)
     plane.ax.text(3.9, 4.2, "fails", ha="center")
     plane.ax.text(-1.5, -1.6, "safe", ha="center", bbox={"fc": "white", "ec": "none", "pad": 1})
@@ -92,7 +95,7 @@ def overlap_explorer() -> Explorer:
     )
 
 
-def _correlations(count: int) -> Array:
+def correlation_grid(count: int) -> Array:
     """Values from 0 to 1, closer together near 1 where the curves are steep."""
     return 1 - np.linspace(1, 0, count) ** 2
 
@@ -101,7 +104,7 @@ def _correlations(count: int) -> Array:
 def equal_correlation(fig: Figure, n: int, indices: tuple[float, ...]) -> None:
     """Failure probability of `n` equal elements against their common correlation."""
     ax = fig.subplots()
-    rho = _correlations(41)
+    rho = correlation_grid(41)
     for beta, style in zip(indices, ("-", "--", "-."), strict=False):
         ax.plot(rho, [sr.series([beta] * n, r).pf for r in rho], style, label=rf"$\beta_e$ = {beta:.1f}")
     ax.set(xlabel=r"common correlation $\rho$", ylabel="failure probability $P_f$", xlim=(0, 1), ylim=(0, None))
@@ -109,20 +112,28 @@ def equal_correlation(fig: Figure, n: int, indices: tuple[float, ...]) -> None:
     ax.legend()
 
 
-def _accurate(n: int, beta: float, rho: float) -> float:
-    return sr.dunnett_sobel([beta] * n, np.sqrt(rho), kind="series").pf
+def equal_system(kind: Kind, n: int, beta: float, rho: float) -> sr.Probability:
+    """Return the accurate answer for `n` equal modes."""
+    return sr.dunnett_sobel([beta] * n, np.sqrt(rho), kind=kind)
+
+
+@cache
+def _bound_curves(n: int, beta: float) -> Array:
+    """Rows of correlations, of Ditlevsen's lower and upper bounds, and of accurate values."""
+    indices, grid = [beta] * n, correlation_grid(31)
+    return np.array([(r, *sr.ditlevsen_bounds(indices, r), equal_system("series", n, beta, r).pf) for r in grid]).T
 
 
 @figure()
 def bound_widths(fig: Figure, n: int = 10, beta: float = 3.0) -> str:
     """Simple and Ditlevsen bounds around the accurate value, in units of one element's probability."""
     ax = fig.subplots()
-    rho, alone = _correlations(31), ndtr(-beta)
-    lower, upper = np.array([tuple(sr.ditlevsen_bounds([beta] * n, r)) for r in rho]).T / alone
+    curves, alone = _bound_curves(n, beta), ndtr(-beta)
+    rho, (lower, upper, accurate) = curves[0], curves[1:] / alone
     simple = sr.simple_bounds([beta] * n, 0, kind="series")
     ax.fill_between(rho, lower, upper, color=BLUE, alpha=0.3, lw=0, label="Ditlevsen bounds")
     ax.hlines([simple.lower / alone, simple.upper / alone], 0, 1, color=GREY, ls="--", lw=1.2, label="simple bounds")
-    ax.plot(rho, [_accurate(n, beta, r) / alone for r in rho], color=BLACK, label="accurate")
+    ax.plot(rho, accurate, color=BLACK, label="accurate")
     ax.set(
         xlabel=r"common correlation $\rho$",
         ylabel="$P_f$ / probability of one element",
@@ -134,6 +145,7 @@ def bound_widths(fig: Figure, n: int = 10, beta: float = 3.0) -> str:
     return f"At worst, near ρ = {where:.2f}, the upper bound is {ratio:.1f} times the lower."
 
 
+@cache
 def widest_gap(n: int, beta: float) -> tuple[float, float]:
     """Return the correlation at which Ditlevsen's bounds have their largest ratio, and that ratio."""
 
@@ -146,11 +158,15 @@ def widest_gap(n: int, beta: float) -> tuple[float, float]:
 
 
 def bounds_explorer() -> Explorer:
-    """Stretch Ditlevsen's bounds with more, or weaker, elements."""
+    """Stretch Ditlevsen's bounds."""
+    sizes, indices = [3, 5, 10, 20, 30], [2.0, 3.0, 4.0, 5.0]
+    for state in product(sizes, indices):  # now, so that no step of a slider waits
+        _bound_curves(*state)
+        widest_gap(*state)
     return Explorer(
         bound_widths,
         alt="The accurate failure probability against correlation, inside a band for Ditlevsen's bounds. "
         "The band is thin at low correlation and swells at high correlation, more so with many elements.",
-        n=Slider("Elements n", [3, 5, 10, 20, 30]),
-        beta=Slider("Element index", [2.0, 3.0, 4.0, 5.0]),
+        n=Slider("Elements n", sizes),
+        beta=Slider("Element index", indices),
     )

@@ -87,7 +87,7 @@ def aiming(fig: Figure, distance: float = 2.45, width: float = 1.0) -> str:
 
 
 def aiming_explorer() -> Explorer:
-    """Move and widen a sampling cloud between two failure regions."""
+    """Aim a sampling cloud."""
     return Explorer(
         aiming,
         alt="Left, a cloud of points and two opposite failure regions. Right, twenty estimates with error bars. "
@@ -161,7 +161,7 @@ def slope(fig: Figure, level: int = 0, run: str = "unlucky") -> str:
 
 
 def slope_explorer() -> Explorer:
-    """Follow subset simulation down a misleading slope."""
+    """Mislead subset simulation."""
     return Explorer(
         slope,
         alt="Points of one level in a plane that fails to the right of 4 and above 5. Level by level they move "
