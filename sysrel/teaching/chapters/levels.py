@@ -1,7 +1,8 @@
 """Figures of the chapter on levels of failure."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -48,10 +49,13 @@ def _result(level: Any) -> sr.UnzipResult | sr.CollapseResult:
 def _slice(level: Any, load: Array, strength: Array) -> Array:
     """The system's margin against the standardised H and Rc, with Rb and V at their means."""
     result = _result(level)
-    u = np.stack([strength, 0 * load, load, 0 * load], axis=-1)  # in the order of the portal's variables
+
+    def margin(beta: float, alpha: Array) -> Array:
+        return beta + alpha[0] * strength + alpha[2] * load  # the portal's variables are Rc, Rb, H and V
+
     if isinstance(result, sr.CollapseResult):
-        return np.min([u @ m.alpha + m.beta for m in result.mechanisms], axis=0)
-    return np.min([(u @ path.alpha.T + path.indices).max(axis=-1) for path in result.paths], axis=0)
+        return reduce(np.minimum, (margin(m.beta, m.alpha) for m in result.mechanisms))
+    return reduce(np.minimum, (reduce(np.maximum, map(margin, p.indices, p.alpha)) for p in result.paths))
 
 
 @figure(height=3.3)
@@ -77,6 +81,8 @@ def definitions(fig: Figure, level: Any = 0) -> str:
 
 def definitions_explorer() -> Explorer:
     """Change the meaning of failure, and nothing else."""
+    for level in LEVELS:  # so that no step has to wait for a search
+        _result(level)
     return Explorer(
         definitions,
         alt="Left, the failure region in the plane of load and column strength, which retreats from the origin "
@@ -112,10 +118,14 @@ def redesign(fig: Figure, member: str = "left column", factor: float = 1.0) -> s
 
 def redesign_explorer() -> Explorer:
     """Strengthen or weaken one member of the portal."""
+    factors = [0.8, 1.0, 1.2, 1.4]
+    for member, factor in product(_MEMBERS.values(), factors):  # so that no step has to wait for an analysis
+        if factor != 1:
+            _redesigned((member,), factor)
     return Explorer(
         redesign,
         alt="Left, the portal's likeliest mechanism. Right, bars of its index at level 1 and at mechanism level. "
         "The strength of the left column moves only the second bar.",
         member=Slider("Member", _MEMBERS),
-        factor=Slider("Strength factor", [0.8, 1.0, 1.2, 1.4]),
+        factor=Slider("Strength factor", factors),
     )
