@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import product
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -61,20 +62,29 @@ def _critical(failed: tuple[int, ...]) -> dict[int, float]:
     }
 
 
+@cache
+def _after_step(step: int) -> tuple[sr.Analysis, sr.UnzipResult]:
+    """The state analysed at this step, and the paths found so far."""
+    visited = _VISITS[: step + 1]
+    ends = [path for start in visited for k in _critical(start) if (path := (*start, k)) not in visited]
+    return _frame().analyse(visited[-1]), sr.unzip(_frame(), paths=ends)
+
+
 @figure(height=3.9)
 def unzipping_step(fig: Figure, step: int = 0) -> str:
     """The state that is analysed at one step of the unzipping, and the tree found so far."""
-    visited, failed = _VISITS[: step + 1], _VISITS[step]
-    ends = [path for start in visited for k in _critical(start) if (path := (*start, k)) not in visited]
+    failed, (analysis, found) = _VISITS[step], _after_step(step)
     left, right = fig.subplots(1, 2, width_ratios=[1.25, 1])
-    draw.structure(_frame().analyse(failed), ax=left)
-    draw.failure_tree(sr.unzip(_frame(), paths=ends), ax=right)
+    draw.structure(analysis, ax=left)
+    draw.failure_tree(found, ax=right)
     state = "After " + " and ".join(map(str, failed)) if failed else "In the intact frame"
     return f"{state}, the window holds " + ", ".join(f"{k} ({b:.2f})" for k, b in _critical(failed).items()) + "."
 
 
 def steps_explorer() -> Explorer:
     """Unzip the braced frame one analysis at a time."""
+    for step in range(len(_VISITS)):  # so that no step has to wait for an analysis
+        _after_step(step)
     return Explorer(
         unzipping_step,
         alt="Left, the braced frame with its failed elements and the indices of the weakest survivors. "
@@ -117,7 +127,9 @@ def windows(fig: Figure, level: int = 3, window: float = 0.0) -> str:
 
 
 def windows_explorer() -> Explorer:
-    """Widen the windows of the search."""
+    """Widen the windows of the unzipping."""
+    for search in product((2, 3), [*_WINDOWS, math.inf]):  # so that no step has to wait for a search
+        _searched(*search)
     return Explorer(
         windows,
         alt="The probability found against the width of the window. It stays level up to a width of one, "
