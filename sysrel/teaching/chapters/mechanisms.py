@@ -61,7 +61,7 @@ def conditioned_index(beta: Array, alpha: Array) -> float:
     return float(norm.ppf(survival))
 
 
-def design(name: str) -> sr.Structure:
+def _design(name: str) -> sr.Structure:
     """The paper's frame, or one with weaker upper columns under a stronger roof beam."""
     frame = two_storey()
     return frame if name == DESIGNS[0] else frame.strengthened(["BC", "DE"], 0.6).strengthened("CD", 1.3)
@@ -69,7 +69,7 @@ def design(name: str) -> sr.Structure:
 
 @cache
 def _search(name: str) -> sr.CombinationResult:
-    return sr.combine_mechanisms(design(name), window=(0.5, 1.2, max(_WINDOWS)), multipliers=[1], rtol=0.05)
+    return sr.combine_mechanisms(_design(name), window=(0.5, 1.2, max(_WINDOWS)), multipliers=[1], rtol=0.05)
 
 
 @cache
@@ -108,7 +108,7 @@ def combination_explorer() -> Explorer:
 
 @cache
 def _collapse(name: str) -> sr.CollapseResult:
-    return sr.collapse(design(name))
+    return sr.collapse(_design(name))
 
 
 def _significant(name: str, window: float) -> list[sr.Mechanism]:
@@ -142,17 +142,21 @@ def shortfall(fig: Figure, name: str = DESIGNS[0], window: float = 0.31) -> str:
     right.axhline(accurate.pf, color=BLACK, label="all mechanisms")
     right.plot(_WINDOWS, [found_probability(name, w) for w in _WINDOWS], "o--", color=BLUE, ms=4, label="search")
     right.plot(window, found_probability(name, window), "o", color=RED, ms=8)
-    right.set(ylim=(0, 0.17), yticks=[0, 0.05, 0.1, 0.15], xlabel="last window ε₃", ylabel="probability of collapse")
+    right.set(ylim=(0, 0.17), yticks=[0, 0.05, 0.1, 0.15], xlabel="last window Δβ₃", ylabel="probability of collapse")
     right.legend(loc="lower right")
     return f"Mechanisms kept: {len(kept)}. Their probability is {found_probability(name, window):.3f}."
 
 
 def shortfall_explorer() -> Explorer:
-    """Widen the last window, for two designs."""
+    """Widen the last window of the mechanism search."""
+    for name in DESIGNS:  # so that no step has to wait for a search
+        _collapse(name)
+        for window in _WINDOWS:
+            found_probability(name, window)
     return Explorer(
         shortfall,
         alt="Left, the likeliest mechanism that the search leaves out. Right, the probability found against the "
         "last window. It reaches the accurate value for the paper's frame, and stops short for the other.",
         name=Slider("Frame", DESIGNS),
-        window=Slider("Window ε₃", _WINDOWS),
+        window=Slider("Window Δβ₃", _WINDOWS),
     )
