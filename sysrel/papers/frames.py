@@ -10,18 +10,20 @@ import sysrel as sr
 E = 0.21e9
 
 
-def portal(shear: bool = False, brittle: bool = False) -> sr.Structure:
+def portal(shear: bool = False, brittle: bool = False, stiffer: float = 1.0) -> sr.Structure:
     """The portal frame of Thoft-Christensen (1986) and of Park, with its hinges numbered as theirs.
 
     All is printed except the fixed bases, which follow from the printed indices. Park's indices
     include shear strain; the shear stiffness EA / 2 was fitted to his coefficients.
+    The beam's bending stiffness is multiplied by `stiffer`.
     """
     moment = sr.Normal(135, 13.5)
     s = sr.Structure({"Rc": moment, "Rb": moment, "H": sr.Normal(55, 5.5), "V": sr.Normal(45, 4.5)})
     for name, x, y in [("A", 0, 0), ("B", 0, 5), ("C", 10, 5), ("D", 10, 0)]:
         s.node(name, x, y, support=None if y else "fixed")
-    EA, EI = E * 0.459e-2, E * 0.579e-4
+    EA = E * 0.459e-2
     for name, ends, capacity in [("left", "AB", "Rc"), ("beam", "BC", "Rb"), ("right", "CD", "Rc")]:
+        EI = E * 0.579e-4 * (stiffer if name == "beam" else 1)
         s.beam(name, ends[0], ends[1], EA=EA, EI=EI, moment=capacity, GA=EA / 2 if shear else None, brittle=brittle)
     s.load("B", "H", x=1)
     s.member_load("beam", "V", y=-1, at=0.5)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -108,6 +109,8 @@ def one_batch(fig: Figure, members: int = 6, rho: float = 0) -> str:
 
 def one_batch_explorer() -> Explorer:
     """Make the members' steel more and more alike."""
+    for members in (6, 16):  # so that no step has to wait for an analysis
+        correlated(members)
     return Explorer(
         one_batch,
         alt="Probability of collapse against the correlation of the yield stresses. The rule is a level line. "
@@ -147,10 +150,13 @@ def resize(fig: Figure, member: int = 5, factor: float = 1) -> str:
 
 def resize_explorer() -> Explorer:
     """Strengthen or weaken one member of the 16-member truss."""
+    members, factors = [1, 3, 5], [0.8, 1, 1.2]
+    for change in product(members, factors):  # so that no step has to wait for an analysis
+        resized(*change)
     return Explorer(
         resize,
         alt="Left, the truss's likeliest mechanism. Right, bars for the rule and for ductile collapse. "
         "Weakening member 5 raises the second bar steeply and leaves the first unchanged.",
-        member=Slider("Member", [1, 3, 5]),
-        factor=Slider("Strength factor", [0.8, 1, 1.2]),
+        member=Slider("Member", members),
+        factor=Slider("Strength factor", factors),
     )
