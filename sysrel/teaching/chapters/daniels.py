@@ -57,7 +57,7 @@ def lost_digits(fig: Figure, recursions: Mapping[str, Callable[[int, float], flo
         error = np.abs([recursion(n, share * n) for n in sizes] / exact - 1)
         ax.semilogy(sizes, np.maximum(error, 1e-16), style, color=color, ms=4, label=name)
     ax.axhline(1, color=GREY, lw=1, ls=":")
-    ax.text(70, 0.2, "no correct digit above this line", ha="right", va="top", color=GREY, fontsize=10)
+    ax.text(70, 0.2, "no correct digit above", ha="right", va="top", color=GREY, fontsize=10)
     ax.set(xlabel="number of threads n", ylabel="relative error of $P_f$")
     ax.legend(loc="upper left")
 
@@ -164,7 +164,7 @@ def modes(fig: Figure, n: int = 30) -> str:
 
 
 def modes_explorer() -> Explorer:
-    """Watch the best mode and the exact index approach the asymptote."""
+    """Watch the best mode approach the asymptote."""
     return Explorer(
         modes,
         alt="The indices of the modes form an arch. Its top lies between the asymptote and the exact index, "
