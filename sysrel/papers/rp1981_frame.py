@@ -235,3 +235,5 @@ def whole_life() -> float:
 #: The first plastic one has lost its exponent in our copy, and is left out.
 PRINTED_UNIONS = np.array([6.46e-5, 7.23e-15, 2.03e-13, 1.87e-16, 3.37e-14, 2.46e-5, 1.13e-10])
 PRINTED_PLASTIC_UNIONS = np.array([2.34e-26, 3.67e-21, 1.81e-20, 2.25e-42, 3.71e-11, 5.86e-17])
+#: That first one with its exponent corrected, and the printed indices of its four modes, the least first.
+CORRECTED_PLASTIC_UNION, PRINTED_PLASTIC_MODES = 4.08e-8, np.array([5.364, 6.353, 6.994, 6.069])

@@ -23,7 +23,7 @@ _ROTATION = "leading rotation δ (rad)"
 
 @figure(height=3.0)
 def laws(fig: Figure) -> None:
-    """Figure 8 for several γ, and figure 2: curves with random peaks."""
+    """The law of a hinge for several γ, and curves with random peaks."""
     left, right = fig.subplots(1, 2, sharey=True)
     strain = np.linspace(1e-6, 0.05, 300)
     for gamma, (colour, style) in zip((0.25, 0.75, 1.0), _LOOKS, strict=False):
@@ -83,9 +83,8 @@ def imposed_rotation(fig: Figure, mode: int) -> None:
 def one_peak(gamma: float = frame.GAMMA) -> tuple[Array, sr.SofteningMode]:
     """Mode 15 in case Va, in many states."""
     states = np.linspace(0.005, 0.05, 16)
-    return states, frame.softening([15], gamma, states).form(frame.loading_cases()["Va"].X, frame.correlations()).modes[
-        0
-    ]
+    found = frame.softening([15], gamma, states).form(frame.loading_cases()["Va"].X, frame.correlations())
+    return states, found.modes[0]
 
 
 @cache
@@ -120,7 +119,8 @@ def states(fig: Figure, delta: Array, mode: sr.SofteningMode, case: str, names: 
     bottom.plot(delta, mode.state_beta, "o-", color=BLUE, ms=3, label="one state")
     bottom.axhline(mode.beta, color=ORANGE, ls="--", label="all states in parallel")
     bottom.set(xlabel=_ROTATION, ylabel="index β", xlim=(0, None))
-    bottom.legend(loc="lower center")
+    bottom.set_ylim(top=mode.beta + 0.35 * (mode.beta - mode.state_beta.min()))  # room for the legend
+    bottom.legend(loc="upper center", ncols=2, borderaxespad=0.2)
     bottom.grid()
 
 
@@ -145,11 +145,15 @@ def residual(fig: Figure, gamma: float = 0.25) -> str:
 
 def residual_explorer() -> Explorer:
     """Let the hinges keep more of their strength."""
+    gammas = [0, 0.25, 0.5, 0.75, 0.9]
+    for gamma in gammas:  # fill the caches now, so that the slider only draws
+        one_peak(gamma)
+        frame.simulated("Va", gamma)
     return Explorer(
         residual,
         alt="The mean resistance and the index of each state against rotation. A larger residual share lifts the "
         "falling branches, but the peaks hardly move and stay below the plastic values.",
-        gamma=Slider("Residual share γ", [0, 0.25, 0.5, 0.75, 0.9]),
+        gamma=Slider("Residual share γ", gammas),
     )
 
 
@@ -169,6 +173,7 @@ def histories(fig: Figure, loads: dict[str, sr.PulseProcess], period: float, lev
 
 
 _LEVELS = np.linspace(35, 70, 15)
+_RULES = {"crossing bound": "crossing", "Wen": "coincidence", "Turkstra": "turkstra"}
 
 
 def two_loads(days: float) -> list[sr.PulseProcess]:
@@ -178,9 +183,9 @@ def two_loads(days: float) -> list[sr.PulseProcess]:
 
 @cache
 def lifetime_maxima(days: float) -> Array:
-    """The largest sum in each of 6000 lives of 50 years."""
+    """The largest sum in each of 3000 lives of 50 years."""
     rng = np.random.default_rng(0)
-    return np.concatenate([largest_sums(two_loads(days), 50, 1000, rng) for _ in range(6)])
+    return np.concatenate([largest_sums(two_loads(days), 50, 1000, rng) for _ in range(3)])
 
 
 @cache
@@ -193,10 +198,9 @@ def rules(fig: Figure, days: float = 30) -> str:
     """Three rules for the largest sum in 50 years, beside simulated lives."""
     ax = fig.subplots()
     found = {}
-    methods: dict[str, Any] = {"crossing bound": "crossing", "Wen": "coincidence", "Turkstra": "turkstra"}
-    largest = np.sort(lifetime_maxima(days))[:-30]  # the last few are noise
-    ax.semilogy(largest, 1 - np.arange(len(largest)) / (len(largest) + 30), color=BLACK, label="simulated lives")
-    for (name, method), look in zip(methods.items(), [(RED, "--"), (BLUE, ":"), (GREEN, "-.")], strict=True):
+    largest = np.sort(lifetime_maxima(days))[:-20]  # the last few are noise
+    ax.semilogy(largest, 1 - np.arange(len(largest)) / (len(largest) + 20), color=BLACK, label="simulated lives")
+    for (name, method), look in zip(_RULES.items(), [(RED, "--"), (BLUE, ":"), (GREEN, "-.")], strict=True):
         found[name] = _curve(days, method)
         ax.semilogy(_LEVELS, found[name], color=look[0], ls=look[1], label=name)
     ax.set(xlabel="resistance (kN)", ylabel="probability of failure in 50 years", xlim=(35, 70), ylim=(1e-4, 1.5))
@@ -208,9 +212,14 @@ def rules(fig: Figure, days: float = 30) -> str:
 
 def rules_explorer() -> Explorer:
     """Let the snow lie longer."""
+    durations = [1, 7, 30, 120, 365]
+    for days in durations:  # fill the caches now, so that the slider only draws
+        lifetime_maxima(days)
+        for method in _RULES.values():
+            _curve(days, method)
     return Explorer(
         rules,
         alt="Probability of failure against resistance. The crossing bound and Wen's estimate follow the simulated "
         "curve at small probabilities. Turkstra's rule lies well below it.",
-        days=Slider("Days that snow lies", [1, 7, 30, 120, 365]),
+        days=Slider("Days that snow lies", durations),
     )
