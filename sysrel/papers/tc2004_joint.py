@@ -41,13 +41,13 @@ X = {
     "G": sr.Normal(1, 0.08),
     "W": sr.Gumbel(1, 0.2),
     "fy": sr.Lognormal(380, cov=0.07),
-    "ZY": sr.Lognormal(1, 0.05),
-    "ZP": sr.Lognormal(1, 0.1),
-    "ZN": sr.Lognormal(1, 0.2),
-    "ZM": sr.Lognormal(1, 0.2),
-    "ZB": sr.Lognormal(1, 0.1),
-    "ZF_I": sr.Lognormal(1, 0.3),
-    "ZF_II": sr.Lognormal(1, 0.3),
+    "ThetaY": sr.Lognormal(1, 0.05),
+    "ThetaP": sr.Lognormal(1, 0.1),
+    "ThetaN": sr.Lognormal(1, 0.2),
+    "ThetaM": sr.Lognormal(1, 0.2),
+    "ThetaB": sr.Lognormal(1, 0.1),
+    "ThetaF_I": sr.Lognormal(1, 0.3),
+    "ThetaF_II": sr.Lognormal(1, 0.3),
     "B": sr.Lognormal(1, 0.2),
     "K": sr.Lognormal(4e12, cov=0.5),
     "q": sr.Normal(0.75, 0.15),
@@ -58,24 +58,26 @@ def _forces(s: Section, G: Any, W: Any) -> tuple[Any, Any]:
     return s.permanent_axial * G + s.storm_axial * W, s.storm_moment * W
 
 
-def _yielding(s: Section, G: Any, W: Any, fy: Any, ZY: Any) -> Any:
+def _yielding(s: Section, G: Any, W: Any, fy: Any, ThetaY: Any) -> Any:
     tube = sr.margins.tube(s.diameter, s.thickness)
     force, moment = fy * tube.area, fy * tube.plastic_modulus
-    return ZY - sr.margins.tube_yield(*_forces(s, G, W), axial_capacity=force, moment_capacity=moment)
+    return ThetaY - sr.margins.tube_yield(*_forces(s, G, W), axial_capacity=force, moment_capacity=moment)
 
 
-def _punching(s: Section, G: Any, W: Any, fy: Any, ZP: Any, ZN: Any, ZM: Any) -> Any:
+def _punching(s: Section, G: Any, W: Any, fy: Any, ThetaP: Any, ThetaN: Any, ThetaM: Any) -> Any:
     force, moment = sr.margins.punching_capacity(
         fy, chord_thickness=CHORD.thickness, brace_diameter=s.diameter, degrees=DEGREES
     )
-    return ZP - sr.margins.punching(*_forces(s, G, W), axial_capacity=ZN * force, moment_capacity=ZM * moment)
+    return ThetaP - sr.margins.punching(
+        *_forces(s, G, W), axial_capacity=ThetaN * force, moment_capacity=ThetaM * moment
+    )
 
 
-def _buckling(s: Section, G: Any, W: Any, fy: Any, ZB: Any) -> Any:
+def _buckling(s: Section, G: Any, W: Any, fy: Any, ThetaB: Any) -> Any:
     tube = sr.margins.tube(s.diameter, s.thickness)
     squash, euler = fy * tube.area, sr.margins.euler_load(E * tube.inertia, s.effective_length)
     force, moment = 1 / np.hypot(1 / squash, 1 / euler), fy * tube.elastic_modulus  # a simple column curve
-    return ZB - sr.margins.beam_column(*_forces(s, G, W), axial_capacity=force, moment_capacity=moment)
+    return ThetaB - sr.margins.beam_column(*_forces(s, G, W), axial_capacity=force, moment_capacity=moment)
 
 
 def _damage(s: Section, B: Any, K: Any, q: Any) -> Any:
@@ -93,6 +95,6 @@ def limit_states() -> dict[str, Callable[..., Any]]:
         ("buckling", _buckling, list(SECTIONS)),
     ]
     return {f"{kind} {place}": partial(g, SECTIONS[place]) for kind, g, places in kinds for place in places} | {
-        "fatigue I": lambda ZF_I, B, K, q: ZF_I - _damage(SECTIONS["I"], B, K, q),
-        "fatigue II": lambda ZF_II, B, K, q: ZF_II - _damage(SECTIONS["II"], B, K, q),
+        "fatigue I": lambda ThetaF_I, B, K, q: ThetaF_I - _damage(SECTIONS["I"], B, K, q),
+        "fatigue II": lambda ThetaF_II, B, K, q: ThetaF_II - _damage(SECTIONS["II"], B, K, q),
     }

@@ -15,8 +15,8 @@ from ...papers import tc2004_joint as joint
 from .. import Explorer, Slider, figure
 
 CYCLES_A_YEAR = 4e6
-WELD = {"Z": joint.X["ZF_II"], "B": joint.X["B"], "K": joint.X["K"]}
-FRAME = {"H": sr.Normal(20, 6), "V": sr.Normal(500, 80), "Z": sr.Lognormal(1, 0.08)}
+WELD = {"Theta": joint.X["ThetaF_II"], "B": joint.X["B"], "K": joint.X["K"]}
+FRAME = {"H": sr.Normal(20, 6), "V": sr.Normal(500, 80), "Theta": sr.Lognormal(1, 0.08)}
 
 
 def _arrow(ax: Any, tail: Any, head: Any) -> None:
@@ -89,24 +89,24 @@ def bandwidth(fig: Figure) -> None:
     for ripple, style, color in ((0.0, "--", GREY), (0.2, "-", BLUE)):
         history = counted_damage(ripple)[3]
         left.plot(np.linspace(0, 6, len(history)), history, style, color=color, lw=1.2, label=f"{ripple:.0%} ripple")
-    left.set(xlabel="time, in wave periods", ylabel="stress / its deviation", ylim=(-3.2, 4.4))
+    left.set(xlabel="time (wave periods)", ylabel="stress / its deviation", ylim=(-3.2, 4.4))
     left.legend(loc="upper center", ncols=2, columnspacing=0.8, handlelength=1.4)
     ripples = np.array([0, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1])
     _, counted, corrected = np.transpose([counted_damage(r)[:3] for r in ripples])
     right.axhline(1, color=GREY, ls=":", label="narrow-band")
     right.plot(100 * ripples, corrected, "--", color=RED, label="corrected")
     right.plot(100 * ripples, counted, color=BLACK, label="counted")
-    right.set(xlabel="ripple, % of the variance", ylabel="damage / narrow-band value", ylim=(0.4, 1.05))
+    right.set(xlabel="ripple (% of the variance)", ylabel="damage / narrow-band value", ylim=(0.4, 1.05))
     right.legend(loc="lower right")
 
 
 def weld_index(years: Any, stress: float = 4.0, thickness: float = 36) -> Any:
     """The exact index of the weld, whose margin is linear in the logarithms of its variables."""
-    Z, B, K = (v.from_standard(np.array([0.0, 1.0])) for v in WELD.values())
-    spread = np.linalg.norm(np.log([Z[1] / Z[0], (B[1] / B[0]) ** 3, K[1] / K[0]]))
+    theta, B, K = (v.from_standard(np.array([0.0, 1.0])) for v in WELD.values())
+    spread = np.linalg.norm(np.log([theta[1] / theta[0], (B[1] / B[0]) ** 3, K[1] / K[0]]))
     median_range = sr.margins.equivalent_range(B[0] * stress, m=3)
     damage = sr.margins.miner_damage(years * CYCLES_A_YEAR, median_range, K=K[0], m=3, thickness_ratio=thickness / 32)
-    return np.log(Z[0] / damage) / spread
+    return np.log(theta[0] / damage) / spread
 
 
 @figure(height=3.3)
@@ -117,7 +117,7 @@ def ageing(fig: Figure, stress: float = 4.0, thickness: float = 36) -> str:
     ax.plot(years, weld_index(years, stress, thickness), color=BLACK, label="this weld")
     ax.plot(years, weld_index(years), "--", color=BLUE, label="4 MPa and 36 mm")
     ax.axhline(3, color=GREY, ls=":", lw=1.2, label="β = 3")
-    ax.set(xlabel="age, years", ylabel="reliability index β", xlim=(0, 60), ylim=(0, 8))
+    ax.set(xlabel="age (years)", ylabel="reliability index β", xlim=(0, 60), ylim=(0, 8))
     ax.legend(loc="upper right", ncols=3)
     first, tenth = weld_index(np.array([1, 10]), stress, thickness)
     life = 10 ** ((first - 3) / (first - tenth))
@@ -129,8 +129,8 @@ def ageing_explorer() -> Explorer:
     return Explorer(
         ageing,
         alt="The reliability index of a weld falls with age, quickly at first. More stress shifts the curve down.",
-        stress=Slider("Stress deviation, MPa", [3.0, 3.5, 4.0, 5.0, 6.0]),
-        thickness=Slider("Wall thickness, mm", [20, 32, 36, 64]),
+        stress=Slider("Stress deviation (MPa)", [3.0, 3.5, 4.0, 5.0, 6.0]),
+        thickness=Slider("Wall thickness (mm)", [20, 32, 36, 64]),
     )
 
 
@@ -201,7 +201,7 @@ def buckling_index(buckling: sr.Instability) -> float:
     slopes = np.tan(np.linspace(-0.5, 1.53, 300)) / 20  # of H / V; along each the utilisation is proportional to V
     utilisation = V * np.interp(H / V, slopes, 1 / buckling.load_factor({"H": slopes, "V": 1}))
     weights = np.exp(-(u**2) / 2) / np.exp(-(u**2) / 2).sum()
-    return float(-ndtri(weights @ ndtr(FRAME["Z"].to_standard(utilisation)) @ weights))
+    return float(-ndtri(weights @ ndtr(FRAME["Theta"].to_standard(utilisation)) @ weights))
 
 
 @figure(height=3.7)
@@ -216,10 +216,10 @@ def limit_curve(fig: Figure, frame: sr.Structure, points: list[sr.FormResult]) -
         ax.plot(H.mean + k * H.sd * np.cos(turn), V.mean + k * V.sd * np.sin(turn), color=GREY, lw=0.7)
     ax.text(10, 90, "stable", ha="center")
     ax.text(46, 930, "buckled", ha="center")
-    ax.set(xlabel="horizontal load H, kN", ylabel="column load V, kN", xlim=(-5, 55), ylim=(0, 1000))
+    ax.set(xlabel="horizontal load H (kN)", ylabel="column load V (kN)", xlim=(-5, 55), ylim=(0, 1000))
     for k, point in enumerate(points):
         x, panel = point.design_point, axes[str(k)]
-        spot = x["H"] / x["Z"], x["V"] / x["Z"]
+        spot = x["H"] / x["Theta"], x["V"] / x["Theta"]
         ax.plot(*spot, "o", color=RED)
         ax.annotate("ab"[k], spot, (6, 6), textcoords="offset points", color=RED)
         for name, shape in buckling.mode(x).items():
@@ -232,8 +232,8 @@ def limit_curve(fig: Figure, frame: sr.Structure, points: list[sr.FormResult]) -
 
 
 DIAGONAL = sr.margins.tube(0.4, 0.012)
-PANEL = {"H": sr.Gumbel(1.5, 0.3), "fy": joint.X["fy"], "ZB": joint.X["ZB"], "B": WELD["B"], "K": WELD["K"]}
-PANEL |= {"Z1": WELD["Z"], "Z2": WELD["Z"]}
+PANEL = {"H": sr.Gumbel(1.5, 0.3), "fy": joint.X["fy"], "ThetaB": joint.X["ThetaB"], "B": WELD["B"], "K": WELD["K"]}
+PANEL |= {"Theta1": WELD["Theta"], "Theta2": WELD["Theta"]}
 
 
 def panel() -> sr.Structure:
