@@ -84,7 +84,7 @@ def _qualities(ax: Axes, plan: sr.InspectionPlan, height: float) -> None:
     for time, quality in zip(plan.times, plan.qualities, strict=True):
         ax.axvline(time, color=GREY, lw=0.5, zorder=0)
         box = {"fc": "white", "ec": "none", "pad": 1}
-        ax.text(time, height, f"q = {quality:.2g}", ha="center", fontsize=9, bbox=box)
+        ax.text(time, height, f"q =\n{quality:.2g}", ha="center", fontsize=9, bbox=box)
 
 
 @figure()
@@ -110,27 +110,35 @@ def _first_design(shared: bool = True) -> sr.HotSpots:
     return sr.HotSpots(model.lives(model.START), detection=model.detection, shared=model.SHARED if shared else 1)
 
 
+@cache
+def _every_second_year(quality: float) -> tuple[Array, Any, sr.LifeResult]:
+    plan = sr.InspectionPlan([2, 4, 6, 8], quality, end=model.END)
+    t = _times(plan, 6)
+    return t, _first_design().index(t, plan), _first_design().assess(plan)
+
+
 @figure()
 def sawtooth(fig: Figure, quality: float = 0.3) -> str:
     """The first design, inspected every second year with one quality."""
-    ax, spots = fig.subplots(), _first_design()
-    plan = sr.InspectionPlan([2, 4, 6, 8], quality, end=model.END)
-    t = _times(plan, 6)
-    ax.plot(t, spots.index(t, plan), color=BLACK, label="inspected every second year")
-    _left_alone(ax, spots)
+    ax = fig.subplots()
+    t, index, life = _every_second_year(quality)
+    ax.plot(t, index, color=BLACK, label="inspected every second year")
+    _left_alone(ax, _first_design())
     _frame(ax, (1.5, 5.5))
     fig.legend(loc="outside upper center", ncols=3)
-    life = spots.assess(plan)
     return f"The lowest index is {life.beta:.2f}. Expect {life.repairs.sum():.1f} repairs in ten years."
 
 
 def sawtooth_explorer() -> Explorer:
     """Sharpen the inspections."""
+    qualities = [0, 0.03, 0.1, 0.2, 0.3, 0.5, 1, 3]
+    for quality in qualities:  # fill the cache now, so that the slider only draws
+        _every_second_year(quality)
     return Explorer(
         sawtooth,
         alt="The annual index against time falls between inspections and jumps at each. "
         "Better inspections make the jumps higher and stop the low points from sinking.",
-        quality=Slider("Quality q (1/mm)", [0, 0.03, 0.1, 0.2, 0.3, 0.5, 1, 3]),
+        quality=Slider("Quality q (1/mm)", qualities),
     )
 
 
