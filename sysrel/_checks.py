@@ -70,7 +70,7 @@ def as_number(value: Any, name: str, *, positive: bool = False) -> float:
     return float(array)
 
 
-def as_count(value: Any, name: str, *, least: int = 1) -> int:
+def as_count(value: Any, name: str, *, least: int = 1, most: float = math.inf) -> int:
     """Return `value` as an int; ``1e6`` counts as a whole number."""
     try:
         count = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
@@ -78,7 +78,26 @@ def as_count(value: Any, name: str, *, least: int = 1) -> int:
         raise ValueError(f"{name} must be a whole number; got {value!r:.60}") from None
     if count < least:
         raise ValueError(f"{name} must be at least {least}; got {count}")
+    if count > most:
+        raise ValueError(f"{name} is {count}; the limit is {most}")
     return count
+
+
+def as_tolerance(rtol: Any, *, least: float = 1e-10) -> float:
+    """Check a relative tolerance."""
+    return _up_to_half(rtol, "rtol", least)
+
+
+def as_cov(cov: Any) -> float:
+    """Check the coefficient of variation wanted of a simulation."""
+    return _up_to_half(cov, "cov", 1e-4)
+
+
+def _up_to_half(value: Any, name: str, least: float) -> float:
+    number = as_number(value, name)
+    if not least <= number <= 0.5:
+        raise ValueError(f"{name} must lie between {least:g} and 0.5; got {number:g}")
+    return number
 
 
 def check_choice(value: Any, name: str, choices: Collection[str]) -> None:

@@ -4,8 +4,9 @@ import html
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from scipy.special import ndtri, ndtri_exp
+from scipy.special import ndtr, ndtri, ndtri_exp
 
 
 def html_table(rows: Iterable[Sequence[str]], *, head: Sequence[str] = ()) -> str:
@@ -113,3 +114,19 @@ def probability(log_pf: float, relative_error: float) -> Probability:
     """Build the result from the logarithm that the integrators work with."""
     pf = math.exp(min(log_pf, 0.0))
     return Probability(pf, index_of(log_pf), float(pf * relative_error))
+
+
+def ordered_bounds(lower: float, upper: float) -> Bounds:
+    """Return bounds within [0, 1] that rounding has not crossed."""
+    upper = min(max(float(upper), 0.0), 1.0)
+    return Bounds(min(max(float(lower), 0.0), upper), upper)
+
+
+def from_index(beta: float) -> Approximation:
+    """Return the approximation with this reliability index."""
+    return Approximation(float(ndtr(-beta)), float(beta))
+
+
+def approximation(log_pf: Any) -> Approximation:
+    """Return the approximation whose probability has this logarithm."""
+    return Approximation(math.exp(min(log_pf, 0)), index_of(float(log_pf)))

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -10,18 +11,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, Seed, as_array, as_count, as_generator, unknown_name
-from .._results import Approximation, Probability, html_table
+from .._checks import Array, Seed, as_array, as_count, as_generator, as_tolerance, unknown_name
+from .._results import Approximation, Probability, from_index, html_table
 from ..component._limit_state import LimitState
 from ..component._search import nearest_tangent
-from ..normal._multinormal import as_tolerance, parallel
+from ..normal._multinormal import parallel
 from ..normal._product import dunnett_sobel
-from ..simulation._run import SimulationResult
-from ..simulation._simulate import simulate
+from ..simulation._run import Progress, SimulationResult
+from ..simulation._simulate import Method, simulate
 from ..variables._adapters import Constant, as_variable
 from ..variables._distributions import Normal, Uniform, Variable
 from ..variables._space import MAX_VARIABLES, StandardSpace
-from ._classical import from_index
 from ._ordering import ordered_normals
 
 MAX_ELEMENTS = 500
@@ -101,10 +101,9 @@ class Bundle:
         peak: str | Callable[..., Any],
         brittle: bool = False,
     ) -> None:
-        self._n, self._space, self._brittle = as_count(n, "n"), StandardSpace(X, corr), bool(brittle)
+        self._n = as_count(n, "n", most=MAX_ELEMENTS)
+        self._space, self._brittle = StandardSpace(X, corr), bool(brittle)
         self._size = self._n * len(self._space.names)
-        if self._n > MAX_ELEMENTS:
-            raise ValueError(f"n is {self._n}; the limit is {MAX_ELEMENTS}")
         if self._size >= MAX_VARIABLES:
             raise ValueError(f"the elements have {self._size} random variables; the limit is {MAX_VARIABLES - 1}")
         if isinstance(peak, str) and peak not in X:
@@ -187,7 +186,7 @@ class Bundle:
         demand, rtol, generator = as_variable(load, "load"), as_tolerance(rtol), as_generator(rng)
         first, last = self._as_window(window)
         for name, variable in [*self._space._marginals.items(), ("load", demand)]:
-            if getattr(variable, "discrete", False):
+            if variable._discrete:
                 raise ValueError(f"{name} is discrete, so the modes have no design points; use simulate")
         if not self._ranked:
             raise ValueError(
@@ -212,14 +211,24 @@ class Bundle:
             total.pf, total.beta, total.error, modes, corr, from_index(beta.max()), from_index(improved.beta)
         )
 
-    def simulate(self, load: Any, cov: float = 0.03, rng: Seed = None, **options: Any) -> SimulationResult:
+    def simulate(
+        self,
+        load: Any,
+        cov: float = 0.03,
+        rng: Seed = None,
+        *,
+        method: Method = "auto",
+        max_evaluations: int = 10_000_000,
+        executor: Executor | None = None,
+        progress: Progress = True,
+    ) -> SimulationResult:
         """Estimate by sampling the probability that `strength` does not exceed the load.
 
         Parameters
         ----------
         load : number, variable or SciPy distribution
             On the whole bundle, independent of the elements.
-        cov, rng, **options
+        cov, rng, method, max_evaluations, executor, progress
             As for `sysrel.simulate`.
 
         Returns
@@ -228,7 +237,8 @@ class Bundle:
         """
         demand = as_variable(load, "load")
         U = dict.fromkeys((f"u{i}" for i in range(self._dims(demand))), Normal(0, 1))
-        return simulate(partial(self._margin, demand), U, None, cov, rng, **options)
+        options: dict[str, Any] = {"max_evaluations": max_evaluations, "executor": executor, "progress": progress}
+        return simulate(partial(self._margin, demand), U, None, cov, rng, method=method, **options)
 
     def _margin(self, demand: Variable, /, **normals: Any) -> Array:
         # Ordered elements have one failure region, where unordered ones have a copy for each permutation.

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from .._checks import as_number
-from .._results import Approximation, Shown, index_of
+from .._checks import as_count, as_number
+from .._results import Approximation, Shown, from_index, index_of
 from ..variables._adapters import as_variable
 from ..variables._distributions import Variable
 from ._counting import log_binomial_tail
-from ._daniels import as_threads, is_discrete, limits
+from ._daniels import MAX_THREADS, is_discrete, limits
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,7 +72,8 @@ def daniels_approximations(n: int, strength: Any, load: float) -> DanielsApproxi
     >>> print(f"{sr.daniels(100, sr.Normal(1, 0.2), 61.6).beta:.3f}")
     3.072
     """
-    n, thread, load = as_threads(n), as_variable(strength, "strength"), as_number(load, "load", positive=True)
+    n = as_count(n, "n", most=MAX_THREADS)
+    thread, load = as_variable(strength, "strength"), as_number(load, "load", positive=True)
     if is_discrete(thread):
         raise ValueError("strength must have a density for these approximations; daniels needs none")
     u = _best_level(thread)
@@ -93,11 +94,6 @@ def daniels_approximations(n: int, strength: Any, load: float) -> DanielsApproxi
         indices = (quantile - load / (n - k[:-1] + 1)) * thread.pdf(quantile) / np.sqrt(share * (1 - share) / n)
         normal = from_index(indices.max())
     return DanielsApproximations(from_index((mean - load) / sd), from_index(beta), normal, best + 1, level, mean, sd)
-
-
-def from_index(beta: float) -> Approximation:
-    """Return the approximation with this reliability index."""
-    return Approximation(float(ndtr(-beta)), float(beta))
 
 
 def _best_level(strength: Variable) -> float:

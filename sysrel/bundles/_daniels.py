@@ -58,7 +58,8 @@ def daniels(n: int, strength: Any, load: Any) -> Probability:
     >>> print(f"{sr.daniels(10, sr.Normal(1, 0.2), sr.Gumbel(4, cov=0.2)).beta:.2f}")
     2.64
     """
-    n, thread, demand = as_threads(n), as_variable(strength, "strength"), as_variable(load, "load")
+    n = as_count(n, "n", most=MAX_THREADS)
+    thread, demand = as_variable(strength, "strength"), as_variable(load, "load")
     if not isinstance(demand, Constant):
         return _under_random_load(n, thread, demand)
     z = limits(n, thread, demand.mean)
@@ -70,17 +71,9 @@ def daniels(n: int, strength: Any, load: Any) -> Probability:
     return _from_survival(log_not_all(z), 10 * _rounding(n, 0.0))
 
 
-def as_threads(n: Any) -> int:
-    """Check the number of threads."""
-    n = as_count(n, "n")
-    if n > MAX_THREADS:
-        raise ValueError(f"n is {n}; the limit is {MAX_THREADS}")
-    return n
-
-
 def is_discrete(variable: Variable) -> bool:
     """Tell whether a variable lacks a density."""
-    return isinstance(variable, Constant) or getattr(variable, "discrete", False)
+    return isinstance(variable, Constant) or variable._discrete
 
 
 def limits(n: int, strength: Variable, load: float) -> Array:

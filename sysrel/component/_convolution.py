@@ -32,7 +32,7 @@ def convolution(resistance: Any, load: Any) -> Probability:
     """
     r, s = as_variable(resistance, "resistance"), as_variable(load, "load")
     for name, variable in (("resistance", r), ("load", s)):
-        if getattr(variable, "discrete", False):
+        if variable._discrete:
             raise ValueError(f"{name} is discrete; use simulate")
     if isinstance(s, Constant):
         return probability(float(log_ndtr(r.to_standard(s.mean))), 1e-12)

@@ -101,9 +101,7 @@ def design_points(
     beta = 2.828 at a = -2.00
     beta = 2.828 at a = 2.00
     """
-    starts, step = as_count(starts, "starts"), as_step(step)
-    if starts > 1000:
-        raise ValueError(f"starts is {starts}; the limit is 1000")
+    starts, step = as_count(starts, "starts", most=1000), as_step(step)
     state = LimitState(g, StandardSpace(X, corr), executor=executor)
     check_smooth(state)
     if not state.axes.size:
@@ -122,7 +120,7 @@ def as_step(step: float) -> float:
 def check_smooth(state: LimitState) -> None:
     """Refuse discrete variables, which have no gradient to follow."""
     for name in state.space._with_parents(state.names):
-        if getattr(state.space._marginals.get(name), "discrete", False):
+        if name in state.space._marginals and state.space._marginals[name]._discrete:
             raise ValueError(f"X[{name!r}] is discrete, so {state.name} has no design point; use simulate")
 
 

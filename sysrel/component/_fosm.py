@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from .._checks import ConvergenceError
-from .._results import Approximation
+from .._results import Approximation, from_index
 from ..variables._distributions import Normal
 from ..variables._space import StandardSpace
 from ._limit_state import LimitState
@@ -46,5 +45,4 @@ def fosm(g: Callable[..., Any], X: Mapping[str, Any], corr: Any = None) -> Appro
     spread = np.linalg.norm(ahead - behind) / 2e-4
     if not (math.isfinite(values[0]) and 1e-10 * abs(values[0]) < spread < math.inf):
         raise ConvergenceError("g is flat or undefined at the means, so it has no second-moment index; use form")
-    beta = float(values[0] / spread)
-    return Approximation(float(ndtr(-beta)), beta)
+    return from_index(values[0] / spread)

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from ..variables._space import StandardSpace, requested_names
+from ..variables._arguments import requested_names
+from ..variables._space import StandardSpace
 from ._search import Tangent
 
 _TASKS = 128  # a batch goes to an executor in this many pieces at most
@@ -63,11 +64,7 @@ class LimitState:
 
     def embed(self, v: Array) -> Array:
         """Fill in zeros for the coordinates that the function does not depend on."""
-        if len(v) == len(self.space.names):
-            return v
-        u = np.zeros((len(self.space.names), *v.shape[1:]))
-        u[self.axes] = v
-        return u
+        return self.space._embed(v, self.axes)
 
     def normal(self, tangent: Tangent) -> Array:
         """Return a tangent's unit normal in the whole space; with an infinite index, any direction serves."""

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from scipy.special import log_ndtr
 
 from .._checks import AccuracyWarning, Array, ConvergenceError, warn
-from .._results import Approximation, index_of
+from .._results import Approximation, approximation
 from ..normal._tails import log_complement
 from ..variables._space import StandardSpace
 from ._form import FormResult, as_step, find_tangent, form_result
@@ -63,7 +63,7 @@ class SormResult(Approximation):
         log_far = log_ndtr(-abs(beta)) - np.log(factors).sum() / 2  # of the side away from the origin
         if log_far >= 0:
             raise ValueError("Breitung's formula gives no probability for curvatures this strong; use pf")
-        return _approximation(log_far if beta >= 0 else log_complement(log_far))
+        return approximation(log_far if beta >= 0 else log_complement(log_far))
 
     @property
     def sphere(self) -> Approximation:
@@ -71,9 +71,9 @@ class SormResult(Approximation):
         beta, dims = self.form.beta, len(self.curvatures) + 1
         mean = float(np.mean(self.curvatures or [0.0]))
         if abs(mean) < 1e-3:  # so large a sphere is its own paraboloid
-            return _approximation(log_paraboloid(beta, np.full(dims - 1, mean)))
+            return approximation(log_paraboloid(beta, np.full(dims - 1, mean)))
         squared_distance = stats.ncx2(dims, (beta + 1 / mean) ** 2)
-        return _approximation((squared_distance.logcdf if mean > 0 else squared_distance.logsf)(mean**-2))
+        return approximation((squared_distance.logcdf if mean > 0 else squared_distance.logsf)(mean**-2))
 
     def _fields(self) -> dict[str, str]:
         return {**super()._fields(), "first-order beta": f"{self.form.beta:.3f}"}
@@ -117,12 +117,8 @@ def sorm(
         warn(
             "the surface bends round the origin, so one design point says little; check with simulate", AccuracyWarning
         )
-    second = _approximation(log_paraboloid(tangent.beta, curvatures))
+    second = approximation(log_paraboloid(tangent.beta, curvatures))
     return SormResult(second.pf, second.beta, first, tuple(curvatures.tolist()), state.evaluations)
-
-
-def _approximation(log_pf: Any) -> Approximation:
-    return Approximation(math.exp(min(log_pf, 0)), index_of(float(log_pf)))
 
 
 def _curvatures(state: LimitState, tangent: Tangent, h: float) -> Array:

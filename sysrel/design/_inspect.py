@@ -7,7 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from .._checks import AccuracyWarning, Array, Seed, as_array, as_count, as_generator, as_number, unknown_name, warn
+from .._checks import (
+    AccuracyWarning,
+    Array,
+    Seed,
+    as_array,
+    as_count,
+    as_generator,
+    as_number,
+    as_tolerance,
+    unknown_name,
+    warn,
+)
 from ..variables._adapters import Constant, as_variable
 from ..variables._distributions import Variable
 from ._inspect_quadrature import Detection, Model, Windows, outlook, work
@@ -56,6 +67,9 @@ class HotSpots:
     >>> life = spots.assess(plan, sr.LifeCosts(inspection=1, repair=10, rate=0.05))
     >>> print(f"lowest index {life.beta:.2f}, cost {life.cost:.1f}")
     lowest index 2.73, cost 2.3
+    >>> played = spots.simulate(plan)
+    >>> abs(played.lifetime_pf - life.lifetime_pf) < played.error["lifetime_pf"]
+    True
     """
 
     def __init__(
@@ -134,7 +148,7 @@ class HotSpots:
         if times.size > MAX_TIMES or (times < 0).any():
             raise ValueError(f"t must hold up to {MAX_TIMES} times, none of them negative")
         plan = InspectionPlan([], [], end=1) if plan is None else _as_plan(plan)
-        known, rtol = self._findings(found, plan), as_number(rtol, "rtol", positive=True)
+        known, rtol = self._findings(found, plan), as_tolerance(rtol)
         flat, pf, worst = times.ravel(), np.empty(times.size), 0.0
         for first in range(0, len(flat), _CHUNK):
             start = flat[first : first + _CHUNK]
@@ -148,7 +162,7 @@ class HotSpots:
         if np.isnan(pf).any():
             cause = "with the results in found" if len(known) else "with these lives"
             raise ValueError(f"the structure has no chance of standing at t = {flat[np.isnan(pf)].min():g} {cause}")
-        _report(worst, rtol)
+        warn_if_coarse(worst, rtol)
         return (0.0 - ndtri(pf)).reshape(times.shape)[()]
 
     def assess(self, plan: InspectionPlan, costs: LifeCosts | None = None, *, rtol: float = 1e-3) -> LifeResult:
@@ -162,13 +176,13 @@ class HotSpots:
         rtol : float, optional
             The relative tolerance of the probabilities and the cost. Missing it gives an `AccuracyWarning`.
         """
-        plan, prices, rtol = _as_plan(plan), _as_costs(costs), as_number(rtol, "rtol", positive=True)
+        plan, prices, rtol = _as_plan(plan), _as_costs(costs), as_tolerance(rtol)
         result, missed = self._assess(plan, prices, rtol)
-        _report(missed, rtol)
+        warn_if_coarse(missed, rtol)
         return result
 
     def simulate(
-        self, plan: InspectionPlan, costs: LifeCosts | None = None, *, n: int = 200_000, rng: Seed = None
+        self, plan: InspectionPlan, costs: LifeCosts | None = None, n: int = 200_000, rng: Seed = None
     ) -> LifeResult:
         """Return what `assess` does, by playing out whole lives with their inspections and repairs.
 
@@ -179,10 +193,10 @@ class HotSpots:
         n : int, optional
             The number of lives, up to 1e8. Sampling is plain, so the default serves for indices up to about 3.5.
         rng : int or numpy.random.Generator, optional
+            Without it, a call always gives the same answer.
         """
-        if (n := as_count(n, "n", least=2)) > MAX_LIVES:
-            raise ValueError(f"n must be at most {MAX_LIVES:.0e}; got {n}")
-        return simulate_lives(self._model, _as_plan(plan), _as_costs(costs), n, as_generator(rng))
+        count = as_count(n, "n", least=2, most=MAX_LIVES)
+        return simulate_lives(self._model, _as_plan(plan), _as_costs(costs), count, as_generator(rng))
 
     def _life(self, plan: InspectionPlan, costs: LifeCosts, level: int, points: int = 5) -> dict[str, Any]:
         """Evaluate a plan on one grid. The result is a smooth function of the plan and the lives."""
@@ -253,7 +267,7 @@ class HotSpots:
 
 def _positive(value: Any, name: str) -> Variable:
     variable = as_variable(value, name)
-    if getattr(variable, "discrete", False):
+    if variable._discrete:
         raise ValueError(f"{name} must be a continuous variable")
     if (chance := variable.cdf(0.0)) > 1e-9:
         raise ValueError(f"{name} must be positive, as a Lognormal is; it is 0 or less with probability {chance:.2g}")
@@ -272,7 +286,8 @@ def _as_costs(costs: Any) -> LifeCosts:
     return costs or LifeCosts()
 
 
-def _report(missed: float, rtol: float) -> None:
+def warn_if_coarse(missed: float, rtol: float) -> None:
+    """Tell the user that the finest grid missed the tolerance."""
     if missed > rtol:
         warn(
             f"the relative error is about {missed:.0e}, above rtol = {rtol:g}; the usual causes are a detection "

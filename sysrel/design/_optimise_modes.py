@@ -22,6 +22,7 @@ from ..simulation._simulate import simulate
 from ..structures._assembly import Assembly
 from ..structures._catalogue import Catalogue
 from ..structures._collapse import collapse
+from ..structures._margins import evaluate
 from ..structures._mechanism import require_ductile
 from ..structures._model import Structure
 from ..structures._parts import FORCES
@@ -145,7 +146,7 @@ def _margin(state: State, failure: Failure) -> Callable[[dict[str, Any]], Any]:
 
     def linear(coefficients: Array) -> Callable[[dict[str, Any]], Any]:
         terms = assembly.margins.named(coefficients)
-        return lambda x: sum(c * (1.0 if name == "1" else x[name]) for name, c in terms.items())
+        return lambda x: evaluate(terms, x)
 
     if section >= 0:
         row = assembly.sections.capacity[sense, section] - (1 - 2 * sense) * state.section_forces()[section]

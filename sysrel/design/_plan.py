@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from .._checks import Array, ConvergenceError, as_array, as_count, as_number, unknown_name
 from .._results import Shown
-from ._inspect import FINEST, HotSpots, _report
+from ._inspect import FINEST, HotSpots, warn_if_coarse
 from ._life import InspectionPlan, LifeCosts, LifeResult, listed
 
 MAX_SIZES, MAX_PLANNED = 30, 20
@@ -139,7 +139,7 @@ def optimal_plan(
                 f"{life.beta:.3f}; allow larger sizes, better qualities or more inspections"
             )
         if settled and faithful and life.beta >= target - _SLACK and abs(cost - life.cost) <= _RTOL * life.cost:
-            _report(missed, _RTOL)
+            warn_if_coarse(missed, _RTOL)
             return OptimalPlan(dict(zip(sizes, chosen, strict=True)), plan, life)
     raise ConvergenceError(
         f"the search did not settle; it ended at the index {life.beta:.3f} and the cost {life.cost:.4g}. "

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._checks import AccuracyWarning, Seed, as_generator, as_number, check_choice, warn
+from .._checks import AccuracyWarning, Seed, as_cov, as_generator, as_number, check_choice, warn
 from .._results import Probability, probability
 from ..variables._adapters import as_variable
 from ..variables._distributions import Variable
@@ -70,9 +70,7 @@ def combine_loads(
     """
     check_choice(method, "method", ("crossing", "turkstra", "coincidence", "histories"))
     problem, period = _as_problem(resistance, loads), as_number(period, "period", positive=True)
-    cov, generator = as_number(cov, "cov"), as_generator(rng)
-    if not 1e-4 <= cov <= 0.5:
-        raise ValueError(f"cov must lie between 0.0001 and 0.5; got {cov:g}")
+    cov, generator = as_cov(cov), as_generator(rng)
     if method == "histories":
         return _count_failures(problem, period, cov, generator)
     pf, error = _refined(problem, lambda lattice: getattr(lattice, method)(period), certain=1.0)

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from .._checks import Array, as_number, unknown_name
 from ..variables._adapters import Constant, FromScipy
 from ..variables._distributions import Normal, Variable
-from ..variables._nataf import normal_correlation, pearson_matrix, symmetric_root
+from ..variables._nataf import check_pair, normal_correlation, pearson_matrix, symmetric_root
 from ._passage import FirstPassage
 from ._quantiles import Quantiles
 
@@ -128,6 +128,5 @@ def as_corr(corr: Any) -> dict[tuple[str, str], float] | float:
             raise ValueError(f"corr is {rho:g}; a correlation lies between -1 and 1")
         return rho
     for pair in corr:
-        if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
-            raise ValueError(f"corr must map pairs of two different names, like ('a', 'b'), to numbers; got {pair!r}")
+        check_pair(pair)
     return dict(corr)

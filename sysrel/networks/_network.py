@@ -6,14 +6,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
-from .._checks import AccuracyWarning, Array, Seed, as_array, as_count, as_generator, as_number, warn
-from .._results import Approximation, Bounds
-from ..normal._bounds import ditlevsen_bounds, ordered_bounds
+from .._checks import (
+    AccuracyWarning,
+    Array,
+    Seed,
+    as_array,
+    as_count,
+    as_cov,
+    as_generator,
+    as_number,
+    as_tolerance,
+    warn,
+)
+from .._results import Approximation, Bounds, from_index, ordered_bounds
+from ..normal._bounds import ditlevsen_bounds
 from ..normal._correlation import MAX_MODES
-from ..normal._multinormal import as_tolerance, series
-from ..simulation._run import SimulationResult
+from ..normal._multinormal import series
+from ..simulation._run import Progress, SimulationResult, check_progress
 from ..variables._adapters import as_variable
 from ..variables._distributions import Variable
 from ._durations import Durations, as_corr
@@ -51,6 +61,16 @@ class ActivityNetwork:
     ActivityNetwork(3 activities)
     >>> print(f"PERT {net.pert(17).pf:.3f}, both paths {net.form(17).pf:.3f}")
     PERT 0.067, both paths 0.152
+    >>> net.schedule()["pour"]
+    (10.0, 14.0)
+    >>> net.ditlevsen_bounds(17)
+    Bounds(lower=1.519e-01, upper=1.519e-01, beta=1.028 to 1.028)
+    >>> print(f"index {net.simulate(17, cov=0.01).beta:.1f}, mean duration {net.sample().mean():.0f}")
+    index 1.0, mean duration 15
+    >>> print(f"digging is critical with probability {net.criticality().activities['dig']:.1f}")
+    digging is critical with probability 0.6
+    >>> print(f"{net.production(10).mean:.0f} of 3 activities done by day 10")
+    1 of 3 activities done by day 10
     """
 
     def __init__(self) -> None:
@@ -143,7 +163,7 @@ class ActivityNetwork:
         path = graph.longest_paths(durations.means + tie_break, 1)[0]
         mean, sd = float(durations.means[list(path)].sum()), math.sqrt(durations.variance(path))
         beta = (date - mean) / sd if sd else (-math.inf if is_late(mean, date) else math.inf)
-        return Approximation(float(ndtr(-beta)), beta)
+        return from_index(beta)
 
     def form(
         self, date: float, *, rtol: float = 1e-3, cov: float = 0.03, rng: Seed = None, max_paths: int = 100
@@ -174,15 +194,15 @@ class ActivityNetwork:
         index seems to be off by more than 0.3, or if a duration has an infinite variance. The
         estimate looks only near the design points, so check skewed durations with `simulate`.
         """
-        date, rtol, cov, generator = as_number(date, "date"), as_tolerance(rtol), _as_cov(cov), as_generator(rng)
+        date, rtol, cov, generator = as_number(date, "date"), as_tolerance(rtol), as_cov(cov), as_generator(rng)
         graph, durations = self._model()
-        margins = linearise(graph, durations, date, _at_most(max_paths, "max_paths", MAX_MODES))
+        margins = linearise(graph, durations, date, as_count(max_paths, "max_paths", most=MAX_MODES))
         paths = dict(zip(map(graph.named, margins.paths), margins.beta.tolist(), strict=True))
         unlisted = graph.count_paths() - len(paths)
         listed = series(margins.beta, margins.corr, max(rtol, cov / 3) if unlisted else rtol, generator)
         pf, beta, error = listed.pf, listed.beta, listed.error
         if unlisted:
-            whole = self.simulate(date, cov, generator)
+            whole = self.simulate(date, cov, generator, progress=False)
             if whole.pf:
                 pf, beta = whole.pf, whole.beta
             error = whole.error
@@ -204,17 +224,23 @@ class ActivityNetwork:
         more. In that case the bounds are widened to cover a simulation of the whole network,
         the upper one by three standard errors beyond it.
         """
-        date, cov, generator = as_number(date, "date"), _as_cov(cov), as_generator(rng)
+        date, cov, generator = as_number(date, "date"), as_cov(cov), as_generator(rng)
         graph, durations = self._model()
-        margins = linearise(graph, durations, date, _at_most(max_paths, "max_paths", MAX_MODES))
+        margins = linearise(graph, durations, date, as_count(max_paths, "max_paths", most=MAX_MODES))
         bounds = ditlevsen_bounds(margins.beta, margins.corr)
         if graph.count_paths() == len(margins.paths):
             return bounds
-        whole = self.simulate(date, cov, generator)
+        whole = self.simulate(date, cov, generator, progress=False)
         return ordered_bounds(min(bounds.lower, whole.pf or 1.0), max(bounds.upper, whole.pf + whole.error))
 
     def simulate(
-        self, date: float, cov: float = 0.03, rng: Seed = None, *, max_evaluations: int | None = None
+        self,
+        date: float,
+        cov: float = 0.03,
+        rng: Seed = None,
+        *,
+        max_evaluations: int | None = None,
+        progress: Progress = True,
     ) -> SimulationResult:
         """Return the probability of missing a date, by sampling whole projects.
 
@@ -222,7 +248,7 @@ class ActivityNetwork:
         ----------
         date : float
             The time allowed. Finishing exactly then is not late.
-        cov, rng
+        cov, rng, progress
             As for `sysrel.simulate`. Common delays are counted, and rare ones are reached by
             subset simulation.
         max_evaluations : int, optional
@@ -233,20 +259,21 @@ class ActivityNetwork:
         -------
         SimulationResult
         """
-        date, cov, generator = as_number(date, "date"), _as_cov(cov), as_generator(rng)
+        date, cov, generator = as_number(date, "date"), as_cov(cov), as_generator(rng)
         graph, durations = self._model()
         if max_evaluations is None:
             max_evaluations = min(10**7, _WORK // len(graph.names))
         budget = as_count(max_evaluations, "max_evaluations", least=100)
-        return probability_late(graph, durations, date, cov, budget, generator)
+        check_progress(progress)
+        return probability_late(graph, durations, date, cov, budget, generator, progress)
 
     def sample(self, samples: int = 20_000, rng: Seed = None) -> Array:
         """Return the durations of `samples` random projects, for a histogram, a mean or a quantile."""
-        samples, generator = _at_most(samples, "samples", MAX_SAMPLES), as_generator(rng)
+        samples, generator = as_count(samples, "samples", most=MAX_SAMPLES), as_generator(rng)
         graph, durations = self._model()
         return np.concatenate([graph.length(x) for x in batches(durations, samples, generator)])
 
-    def criticality(self, *, samples: int = 20_000, rng: Seed = None, max_paths: int = 100) -> Criticality:
+    def criticality(self, samples: int = 20_000, rng: Seed = None, *, max_paths: int = 100) -> Criticality:
         """Return the chance that each activity, and each likely path, decides the duration of the project.
 
         Parameters
@@ -262,7 +289,10 @@ class ActivityNetwork:
         -------
         Criticality
         """
-        samples, count = _at_most(samples, "samples", MAX_SAMPLES), _at_most(max_paths, "max_paths", MAX_MODES)
+        samples, count = (
+            as_count(samples, "samples", most=MAX_SAMPLES),
+            as_count(max_paths, "max_paths", most=MAX_MODES),
+        )
         graph, durations = self._model()
         by_activity, paths, by_path, left_out = critical_shares(graph, durations, count, samples, as_generator(rng))
         return Criticality(
@@ -272,7 +302,7 @@ class ActivityNetwork:
             1.5 / math.sqrt(samples),
         )
 
-    def production(self, date: ArrayLike, *, samples: int = 20_000, rng: Seed = None) -> Production:
+    def production(self, date: ArrayLike, samples: int = 20_000, rng: Seed = None) -> Production:
         """Return the total volume of the activities that are finished by a date.
 
         Parameters
@@ -286,7 +316,7 @@ class ActivityNetwork:
         -------
         Production
         """
-        dates, samples = as_array(date, "date", finite=True), _at_most(samples, "samples", MAX_SAMPLES, least=2)
+        dates, samples = as_array(date, "date", finite=True), as_count(samples, "samples", least=2, most=MAX_SAMPLES)
         if not 0 < dates.size <= MAX_DATES:
             raise ValueError(f"date must hold from 1 to {MAX_DATES} dates; got {dates.size}")
         graph, durations = self._model()
@@ -301,17 +331,3 @@ class ActivityNetwork:
             graph = Graph({name: activity.after for name, activity in self._activities.items()})
             self._built = graph, Durations({name: self._activities[name].duration for name in graph.names}, self._corr)
         return self._built
-
-
-def _as_cov(cov: float) -> float:
-    cov = as_number(cov, "cov")
-    if not 1e-4 <= cov <= 0.5:
-        raise ValueError(f"cov must lie between 0.0001 and 0.5; got {cov:g}")
-    return cov
-
-
-def _at_most(value: int, name: str, limit: int, least: int = 1) -> int:
-    count = as_count(value, name, least=least)
-    if count > limit:
-        raise ValueError(f"{name} is {count}; the limit is {limit}")
-    return count

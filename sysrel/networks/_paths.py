@@ -27,7 +27,7 @@ class Margins(NamedTuple):
 def linearise(graph: Graph, durations: Durations, date: float, count: int) -> Margins:
     """Return the margins of all paths, or of the `count` most dangerous ones."""
     for name, variable in zip(graph.names, durations.variables, strict=True):
-        if getattr(variable, "discrete", False):
+        if variable._discrete:
             raise ValueError(f"the duration of {name!r} is discrete, so its paths have no design point; use simulate")
     paths = _dangerous(graph, durations, date, count)
     shortest, longest = durations.limits

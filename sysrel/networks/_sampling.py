@@ -2,28 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from .._checks import Array
 from ..simulation._crude import crude, report_count
-from ..simulation._run import Run, SimulationResult, Spent
-from ..simulation._simulate import _warn_of_doubts
+from ..simulation._run import NUMBERS, Progress, Run, SimulationResult
 from ..simulation._subset import subset
 from ._durations import Durations
 from ._graph import Graph, Path
 from ._paths import is_late, last_moment
 
-_NUMBERS = 2_000_000  # held in one array at a time
 _PILOT = 4000
 
 
 def batch_size(rows: int) -> int:
     """Return how many projects to draw at once: few enough for the memory, enough to hide Python's loops."""
-    return int(np.clip(_NUMBERS // rows, 400, 20_000))
+    return int(np.clip(NUMBERS // rows, 400, 20_000))
 
 
 def batches(durations: Durations, samples: int, rng: np.random.Generator, rows: int = 0) -> Iterator[Array]:
@@ -38,28 +34,36 @@ class _ProjectRun(Run):
     """A simulation whose margin is the time to spare. It takes one array, in place of thousands of names."""
 
     def __init__(
-        self, graph: Graph, durations: Durations, date: float, cov: float, budget: int, rng: np.random.Generator
+        self,
+        graph: Graph,
+        durations: Durations,
+        date: float,
+        cov: float,
+        budget: int,
+        rng: np.random.Generator,
+        progress: Progress,
     ) -> None:
-        self.graph, self.durations, self.date = graph, durations, date
-        self.cov, self.budget, self.rng = cov, budget, rng
-        self.dims, self.batch = len(graph.names), batch_size(len(graph.names))
-        self.best, self.undefined, self.undefined_at = SimulationResult(0.0, np.inf, 1.0, 0, "crude"), 0.0, None
-        self._progress, self._drawn = False, 0
+        super().__init__(len(graph.names), batch_size(len(graph.names)), cov, budget, rng, progress)
+        self.graph, self.durations, self.date, self._drawn = graph, durations, date, 0
 
     @property
     def evaluations(self) -> int:
         return self._drawn
 
-    def margin(self, v: Array) -> Array:
-        if v.shape[1] > self.left:
-            raise Spent
+    def _evaluate(self, v: Array) -> Array:
         self._drawn += v.shape[1]
         spare = last_moment(self.date) - self.graph.length(self.durations.sample(v))
         return np.where(spare == 0, 1e-300, spare)  # finishing on the date is not late
 
 
 def probability_late(
-    graph: Graph, durations: Durations, date: float, cov: float, budget: int, rng: np.random.Generator
+    graph: Graph,
+    durations: Durations,
+    date: float,
+    cov: float,
+    budget: int,
+    rng: np.random.Generator,
+    progress: Progress,
 ) -> SimulationResult:
     """Count late projects if they are common enough, and otherwise use subset simulation."""
     shortest, longest = map(graph.length, durations.limits)
@@ -67,20 +71,20 @@ def probability_late(
         return SimulationResult(0.0, np.inf, 0.0, 0, "crude")
     if is_late(shortest, date):
         return SimulationResult(1.0, -np.inf, 0.0, 0, "crude")
-    run = _ProjectRun(graph, durations, date, cov, budget, rng)
-    with suppress(Spent):
-        size = min(run.batch, _PILOT, budget)
-        margins = np.concatenate([run.margin(run.normals(size)) for _ in range(min(_PILOT, budget) // size)])
-        late = int(np.sum(margins <= 0))
-        report_count(run, late, len(margins), 0)
-        # The two cost the same near a probability of 1 in 300. A margin in steps gives subsets no lead.
-        stepped = len(np.unique(margins)) < 0.9 * len(margins)
-        if late > len(margins) / 300 or stepped:
-            crude(run, margins)
-        else:
-            subset(run)
-    _warn_of_doubts(run, False)
-    return replace(run.best, evaluations=run.evaluations)
+    return _ProjectRun(graph, durations, date, cov, budget, rng, progress).complete(_count_or_descend)
+
+
+def _count_or_descend(run: Run) -> None:
+    size = min(run.batch, _PILOT, run.budget)
+    margins = np.concatenate([run.margin(run.normals(size)) for _ in range(min(_PILOT, run.budget) // size)])
+    late = int(np.sum(margins <= 0))
+    report_count(run, late, len(margins), 0)
+    # The two cost the same near a probability of 1 in 300. A margin in steps gives subsets no lead.
+    stepped = len(np.unique(margins)) < 0.9 * len(margins)
+    if late > len(margins) / 300 or stepped:
+        crude(run, margins)
+    else:
+        subset(run)
 
 
 def critical_shares(

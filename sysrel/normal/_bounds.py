@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr
 
 from .._checks import Array, Kind, check_choice, is_series
-from .._results import Bounds
+from .._results import Bounds, ordered_bounds
 from ._bivariate import log_joint_matrix
 from ._correlation import as_margins, off_diagonal
 from ._product import log_product
@@ -144,12 +144,6 @@ def lambda_bounds(
     strong = integral(_loadings(np.maximum(corr, 0), rule, above=True))
     weak = integral(_loadings(corr, rule, above=False)) if corr.min() >= 0 else _boole(beta, any_fails)
     return ordered_bounds(strong, weak) if any_fails else ordered_bounds(weak, strong)
-
-
-def ordered_bounds(lower: float, upper: float) -> Bounds:
-    """Return bounds within [0, 1] that rounding has not crossed."""
-    upper = min(max(float(upper), 0.0), 1.0)
-    return Bounds(min(max(float(lower), 0.0), upper), upper)
 
 
 def _boole(beta: Array, any_fails: bool) -> float:

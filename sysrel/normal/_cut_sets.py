@@ -77,7 +77,7 @@ def log_cut_sets(
             turn = slice(first := row * m % size, first + m)
             y, weight = region.sample(u[: region.dims, turn])
             # Move each free point along the set's own directions until it lies in the set.
-            move = (y - region.basis @ free[:, turn]).astype(kind)
+            move: Array = (y - region.basis @ free[:, turn]).astype(kind)
             occurs = ((single @ region.basis.T.astype(kind)) @ move >= shortfall[:, turn])[table].all(axis=0)
             occurs[row] = True
             weight *= math.exp(region.log_scale - log_scale) * size / m / occurs.sum(axis=0, dtype=np.uint16)

@@ -4,14 +4,12 @@ In his notation the event is ``X <= c``. The private functions work on a batch o
 because improvement 3f calls the method itself on three half-planes for every margin.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtri_exp
 
 from .._checks import Array, Kind, is_series
-from .._results import Approximation, index_of
+from .._results import Approximation, approximation
 from ._correlation import as_margins
 from ._tails import log_complement
 
@@ -55,7 +53,7 @@ def hohenbichler(
     limits = np.clip(beta if any_fails else -beta, -_SURE, _SURE)
     log_p = float(_log_cdf(limits[None], corr[None], improved, sort)[0])
     log_pf = float(log_complement(log_p)) if any_fails else log_p
-    return Approximation(math.exp(log_pf), index_of(log_pf))
+    return approximation(log_pf)
 
 
 def _log_cdf(c: Array, corr: Array, improved: bool, sort: bool) -> Array:

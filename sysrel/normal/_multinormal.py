@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 from scipy.special import log_ndtr
 
-from .._checks import AccuracyWarning, Array, Seed, as_generator, as_number, warn
+from .._checks import AccuracyWarning, Array, Seed, as_generator, as_tolerance, warn
 from .._results import Probability, probability
 from ._bivariate import log_both
 from ._correlation import as_margins, factor
@@ -93,14 +93,6 @@ def system_probability(beta: Array, corr: Array, any_fails: bool, rtol: float, r
     log_pf, error = log_system(beta, corr, any_fails, rtol, as_generator(rng))
     warn_if_missed(error, rtol)
     return probability(log_pf, error)
-
-
-def as_tolerance(rtol: float) -> float:
-    """Check a relative tolerance."""
-    rtol = as_number(rtol, "rtol")
-    if not 1e-10 <= rtol <= 0.5:
-        raise ValueError(f"rtol must lie between 1e-10 and 0.5; got {rtol:g}")
-    return rtol
 
 
 def warn_if_missed(error: float, rtol: float) -> None:

@@ -8,12 +8,13 @@ from ..component._search import directions, local_search
 from ..normal._intersection import nearest_point_multipliers
 from ..systems._logic import opposite
 from ._run import Run, Spent
+from ._system_run import SystemRun
 
 _MOST = 100
 _SEARCHES = 40
 
 
-def design_centres(run: Run) -> list[Array]:
+def design_centres(run: SystemRun) -> list[Array]:
     """Return the nearest point of each cut set of the linearised system."""
     floor = run.left // 2
 

@@ -1,21 +1,22 @@
-"""The state of one simulation: its limit states, its budget and its estimate so far."""
+"""The state of one simulation: its budget and its estimate so far."""
 
 import math
 import sys
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias
 
 import numpy as np
 from scipy.special import ndtri
 
-from .._checks import Array
+from .._checks import AccuracyWarning, Array, warn
 from .._results import Probability
-from ..component._limit_state import LimitState
-from ..systems._logic import Logic
 
 _QUIET_SECONDS = 10.0
-_NUMBERS = 2_000_000  # held in one array at a time
+NUMBERS = 2_000_000  # held in one array at a time
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,12 +48,21 @@ class SimulationResult(Probability):
         return {**shown, "evaluations": str(self.evaluations), "method": self.method}
 
 
+Progress: TypeAlias = bool | Callable[[SimulationResult], object]
+
+
+def check_progress(progress: Progress) -> None:
+    """Check the `progress` argument."""
+    if not isinstance(progress, bool) and not callable(progress):
+        raise ValueError(f"progress must be True, False or a function; got {progress!r:.60}")
+
+
 class Spent(Exception):
     """The budget does not cover the next batch."""
 
 
-class Run:
-    """Evaluates the system's margin on the coordinates that matter, within a budget.
+class Run(ABC):
+    """A margin in `dims` standard normal variables, to be sampled within a budget, `batch` points at most at a time.
 
     Attributes
     ----------
@@ -63,68 +73,36 @@ class Run:
     """
 
     def __init__(
-        self,
-        states: Mapping[str, LimitState],
-        logic: Logic,
-        cov: float,
-        budget: int,
-        rng: np.random.Generator,
-        progress: bool | Callable[[SimulationResult], object],
+        self, dims: int, batch: int, cov: float, budget: int, rng: np.random.Generator, progress: Progress
     ) -> None:
-        self.states, self.logic, self.cov, self.budget, self.rng = states, logic, cov, budget, rng
-        self.axes = np.array(sorted({int(i) for state in states.values() for i in state.axes}) or [0])
-        self.space = next(iter(states.values())).space
-        self.dims = len(self.axes)
-        self.batch = min(100_000, _NUMBERS // max(len(self.space.names), len(states)))
+        self.dims, self.batch, self.cov, self.budget, self.rng = dims, batch, cov, budget, rng
         self.best, self.undefined = SimulationResult(0.0, math.inf, 1.0, 0, "crude"), 0.0
-        self.undefined_at: Array | None = None
-        self._names = list(dict.fromkeys(name for state in states.values() for name in state.names))
-        self._scales: dict[str, float] = {}
         self._progress, self._next_line, self._printed = progress, time.monotonic() + _QUIET_SECONDS, False
-        for state in states.values():
-            state.probe()
 
     @property
+    @abstractmethod
     def evaluations(self) -> int:
-        return max(state.evaluations for state in self.states.values())
+        """The number of points used so far."""
+
+    @abstractmethod
+    def _evaluate(self, v: Array) -> Array:
+        """Return what `margin` does, and count the points."""
 
     @property
     def left(self) -> int:
         return self.budget - self.evaluations
-
-    def embed(self, v: Array) -> Array:
-        """Return points of the whole standard normal space."""
-        if self.dims == len(self.space.names):
-            return v
-        u = np.zeros((len(self.space.names), *v.shape[1:]))
-        u[self.axes] = v
-        return u
 
     def normals(self, count: int) -> Array:
         """Return independent standard normal points."""
         return self.rng.standard_normal((self.dims, count))
 
     def margin(self, v: Array) -> Array:
-        """Return the system's margin at the points (dims, m): ``-inf`` where it is undefined."""
-        count = v.shape[1]
-        if count > self.left:
+        """Return the margin at the points (dims, m): ``-inf`` where it is undefined."""
+        if v.shape[1] > self.left:
             raise Spent
-        with np.errstate(all="ignore"):
-            x = self.space._values(self.embed(v), self._names)
-        values = {name: np.clip(state.at(x, count), -1e150, 1e150) for name, state in self.states.items()}
-        if not self._scales:  # limit states in different units must be made comparable
-            self._scales = {name: _spread(value) for name, value in values.items()}
-        values = {name: value / self._scales[name] for name, value in values.items()}
+        values = self._evaluate(v)
         self._show()
-        if not any(np.isnan(value).any() for value in values.values()):
-            return self.logic._margin(values)
-        low, high = (
-            self.logic._margin({k: np.nan_to_num(a, nan=s) for k, a in values.items()}) for s in (-1e300, 1e300)
-        )
-        undefined = (low <= 0) != (high <= 0)
-        if undefined.any() and self.undefined_at is None:
-            self.undefined_at = self.embed(v[:, undefined.argmax()])
-        return np.where(undefined, -np.inf, high)
+        return values
 
     def report(self, pf: float, standard_error: float, method: str, undefined: float = 0.0) -> bool:
         """Record an estimate, and tell whether it is accurate enough."""
@@ -142,10 +120,30 @@ class Run:
             raise Spent
         return int(min(max(1.1 * needed, least / 4), max(3 * done, least), self.batch, self.left))
 
-    def finish(self) -> None:
-        """End the progress line."""
-        if self._printed:
-            print(file=sys.stderr)
+    def complete(self, method: Callable[[Self], None]) -> SimulationResult:
+        """Apply a method until it ends, the budget is spent or the user interrupts; warn of any doubt."""
+        interrupted = False
+        try:
+            with suppress(Spent):
+                method(self)
+        except KeyboardInterrupt:
+            if not self.best.pf:
+                raise
+            interrupted = True
+        finally:
+            if self._printed:  # end the progress line
+                print(file=sys.stderr)
+        self._warn_of_doubts(interrupted)
+        return replace(self.best, evaluations=self.evaluations)
+
+    def _warn_of_doubts(self, interrupted: bool) -> None:
+        if not self.best.pf:
+            message = f"no failure was found in {self.evaluations} evaluations, so pf is given as 0; see error"
+            warn(message, AccuracyWarning)
+        elif interrupted or self.best.cov > self.cov:
+            why = "was interrupted" if interrupted else "ran out of evaluations (max_evaluations)"
+            message = f"the simulation {why} at a coefficient of variation of {self.best.cov:.2g}, not {self.cov:g}"
+            warn(message, AccuracyWarning)
 
     def _show(self) -> None:
         if self._progress is True and time.monotonic() >= self._next_line:
@@ -156,9 +154,3 @@ class Run:
             print(
                 f"\rsimulate: {self.evaluations:,} evaluations, {so_far}".ljust(79), end="", file=sys.stderr, flush=True
             )
-
-
-def _spread(values: Array) -> float:
-    defined = values[~np.isnan(values)]
-    spread = float(np.subtract(*np.percentile(defined, [84, 16]))) / 2 if defined.size else 0.0
-    return spread if spread > 1e-100 else 1.0

@@ -1,16 +1,14 @@
 """One call that chooses and runs a simulation."""
 
-import dataclasses
 import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from contextlib import suppress
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from scipy.special import ndtri
 
-from .._checks import AccuracyWarning, Array, Seed, as_count, as_generator, as_number, check_choice, warn
+from .._checks import Array, Seed, as_count, as_cov, as_generator, check_choice
 from ..component._limit_state import LimitState
 from ..systems._logic import any_of
 from ..systems._system import System
@@ -18,8 +16,11 @@ from ..variables._space import StandardSpace
 from ._crude import crude, report_count
 from ._importance import Sampler
 from ._regions import design_centres, more_centres, scattered_failures
-from ._run import Run, SimulationResult, Spent
+from ._run import Progress, Run, SimulationResult, check_progress
 from ._subset import descend, level_size, report_descent, subset
+from ._system_run import SystemRun
+
+Method: TypeAlias = Literal["auto", "crude", "importance", "subset"]
 
 
 def simulate(
@@ -29,10 +30,10 @@ def simulate(
     cov: float = 0.03,
     rng: Seed = None,
     *,
-    method: Literal["auto", "crude", "importance", "subset"] = "auto",
+    method: Method = "auto",
     max_evaluations: int = 10_000_000,
     executor: Executor | None = None,
-    progress: bool | Callable[[SimulationResult], object] = True,
+    progress: Progress = True,
 ) -> SimulationResult:
     """Estimate a failure probability by sampling, to a given coefficient of variation.
 
@@ -81,30 +82,20 @@ def simulate(
     (True, True)
     """
     check_choice(method, "method", ("auto", "crude", "importance", "subset"))
-    cov, budget = as_number(cov, "cov"), as_count(max_evaluations, "max_evaluations", least=100)
-    if not 1e-4 <= cov <= 0.5:
-        raise ValueError(f"cov must lie between 0.0001 and 0.5; got {cov:g}")
-    if not isinstance(progress, bool) and not callable(progress):
-        raise ValueError(f"progress must be True, False or a function; got {progress!r:.60}")
+    cov, budget = as_cov(cov), as_count(max_evaluations, "max_evaluations", least=100)
+    check_progress(progress)
     space, generator = StandardSpace(X, corr), as_generator(rng)
     if isinstance(g, System):
-        run = Run(g._states(space, executor), g.logic, cov, budget, generator, progress)
+        states, logic = g._states(space, executor), g.logic
     else:
-        run = Run({"g": LimitState(g, space, executor=executor)}, any_of("g"), cov, budget, generator, progress)
-
-    methods: dict[str, Callable[[Run], None]] = {"auto": _auto, "crude": crude, "importance": _aimed, "subset": subset}
-    interrupted = False
-    try:
-        with suppress(Spent):
-            methods[method](run)
-    except KeyboardInterrupt:
-        if not run.best.pf:
-            raise
-        interrupted = True
-    finally:
-        run.finish()
-    _warn_of_doubts(run, interrupted)
-    return dataclasses.replace(run.best, evaluations=run.evaluations)
+        states, logic = {"g": LimitState(g, space, executor=executor)}, any_of("g")
+    methods: dict[str, Callable[[SystemRun], None]] = {
+        "auto": _auto,
+        "crude": crude,
+        "importance": _aimed,
+        "subset": subset,
+    }
+    return SystemRun(states, logic, cov, budget, generator, progress).complete(methods[method])
 
 
 def _pilot(run: Run, size: int) -> tuple[Array, Array]:
@@ -114,7 +105,7 @@ def _pilot(run: Run, size: int) -> tuple[Array, Array]:
     return points, margins
 
 
-def _auto(run: Run) -> None:
+def _auto(run: SystemRun) -> None:
     points, margins = _pilot(run, size := level_size(run))
     pf = run.best.pf
     if pf * size >= 5 and (1 - pf) / (pf * run.cov**2) < min(20_000, run.left):
@@ -139,7 +130,7 @@ def _auto(run: Run) -> None:
         crude(run)
 
 
-def _aimed(run: Run, margins: Array | None = None) -> None:
+def _aimed(run: SystemRun, margins: Array | None = None) -> None:
     if margins is None:
         margins = _pilot(run, min(100, run.budget // 10))[1]
     sampler = _sampler(run, np.zeros((run.dims, 0)), 0.0)
@@ -148,25 +139,9 @@ def _aimed(run: Run, margins: Array | None = None) -> None:
     sampler.estimate(min(sampler.adapt().scatter, 1e6))
 
 
-def _sampler(run: Run, failures: Array, distance: float) -> Sampler | None:
+def _sampler(run: SystemRun, failures: Array, distance: float) -> Sampler | None:
     """Find the failure regions and aim at them; `distance` is their index, or 0 if unknown."""
     centres = design_centres(run)
     distance = distance or (math.sqrt(centres[0] @ centres[0]) if centres else 6.0)
     centres = more_centres(run, centres, np.hstack([failures, scattered_failures(run, distance)]))
     return Sampler(run, centres, failures) if centres or failures.size else None
-
-
-def _warn_of_doubts(run: Run, interrupted: bool) -> None:
-    best = run.best
-    if not best.pf:
-        warn(f"no failure was found in {run.evaluations} evaluations, so pf is given as 0; see error", AccuracyWarning)
-    elif interrupted or best.cov > run.cov:
-        why = "was interrupted" if interrupted else "ran out of evaluations (max_evaluations)"
-        warn(f"the simulation {why} at a coefficient of variation of {best.cov:.2g}, not {run.cov:g}", AccuracyWarning)
-    if run.undefined > run.cov / 3 and run.undefined_at is not None:
-        x = list(run.space.from_standard(run.undefined_at).items())
-        warn(
-            f"{run.undefined:.0%} of pf comes from points where a limit state is undefined, which count as "
-            f"failures; one is {', '.join(f'{name}={value:.4g}' for name, value in x[:10])}",
-            AccuracyWarning,
-        )

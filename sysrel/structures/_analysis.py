@@ -1,6 +1,6 @@
 """The forces, margins and indices of a structure in one state."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from .._checks import unknown_name
 from .._results import Shown, html_table
 from ._assembly import Assembly
+from ._margins import formula
 from ._state import Failure, State, Step
 
 
@@ -26,6 +27,18 @@ class Analysis(Shown):
         The elements that have failed, and were replaced by fictitious loads.
     beta : dict
         Each element's reliability index; first-order if variables are not normal.
+
+    Examples
+    --------
+    >>> s = sr.Structure({"R": sr.Normal(100, 10), "P": sr.Normal(40, 8)})
+    >>> s.node("A", 0, 0, support="fixed")
+    >>> s.node("B", 6, 0, support="roller")
+    >>> s.beam("girder", "A", "B", EA=1e6, EI=2e4, moment="R")
+    >>> s.member_load("girder", "P", y=-1, at=0.5)
+    >>> state = s.analyse()
+    >>> axial, start, end = state.member_forces("girder")
+    >>> print(f"moment at A {start:.1f}, rotation at B {state.displacements()['B'][2]:.5f}")
+    moment at A -45.0, rotation at B 0.00225
     """
 
     failed: tuple[str, ...]
@@ -56,12 +69,12 @@ class Analysis(Shown):
         """Each margin's unit normal, in the order of the random variables; their dot products are the correlations."""
         return {name: normal for name, (_, normal) in self._governing.items()}
 
-    def displacements(self, values: Any = None) -> dict[str, tuple[float, ...]]:
+    def displacements(self, values: Mapping[str, Any] | None = None) -> dict[str, tuple[float, ...]]:
         """Return (x, y, rotation) of each node, or all six in space, at the means or the given `values`."""
         assembly = self._state.assembly
         return assembly.node_motions(self._state.response()[len(assembly.basics) :] @ self._x(values))
 
-    def member_forces(self, member: str, values: Any = None) -> tuple[float, ...]:
+    def member_forces(self, member: str, values: Mapping[str, Any] | None = None) -> tuple[float, ...]:
         """Return a member's axial force at mid-length and its moments at start and end, at the means or `values`.
 
         In space, the lateral moments at start and end follow.
@@ -72,11 +85,8 @@ class Analysis(Shown):
         forces = self._state.member_forces(str(member)) @ self._x(values)
         return tuple(forces[: 3 if self._state.assembly.model._dims == 2 else 5].tolist())
 
-    def _x(self, values: Any) -> np.ndarray:
-        x = self._state.assembly.margins.values(values or {})
-        if x.ndim > 1:
-            raise ValueError("values must hold one number for each variable it names")
-        return x
+    def _x(self, values: Mapping[str, Any] | None) -> np.ndarray:
+        return self._state.assembly.margins.one_case(values)
 
     @property
     def _sections(self) -> list[tuple[str, Failure]]:
@@ -96,16 +106,6 @@ class Analysis(Shown):
         ]
         head = "element" if len(self.beta) <= 25 else f"weakest 25 of {len(self.beta)} elements"
         return html_table(rows, head=[head, "beta", "margin"])
-
-
-def formula(coefficients: dict[str, float], most: int = 8) -> str:
-    """Write a linear expression, positive terms first."""
-    terms = sorted(coefficients.items(), key=lambda item: item[1] < 0)
-    words = [
-        f"{'−' if c < 0 else '+'} " + (f"{abs(c):.4g}" if name == "1" else f"{abs(c):.4g} {name}".removeprefix("1 "))
-        for name, c in terms
-    ]
-    return " ".join(words if len(words) <= most else [*words[: most - 2], "…", *words[-2:]]).removeprefix("+ ")
 
 
 def element_index(assembly: Assembly, element: Any) -> int:

@@ -65,10 +65,10 @@ class Assembly:
         for member in members:
             self._add_member(member)
         whole = _matrix(self._forces, len(self._row), len(self.basics))
-        self.equilibrium, self.support_rows = whole[: len(free)], whole[len(free) :]
+        self.equilibrium = whole[: len(free)]
         self.flexibility = _matrix(self._give, len(self.basics), len(self.basics))
         loads, self.initial = self._load_matrices()
-        self.loads, self.support_loads = loads[: len(free)], loads[len(free) :]
+        self.loads = loads[: len(free)]
 
         self.sections = Sections(self)
         self.elements = list(self.sections.elements)

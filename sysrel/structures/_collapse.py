@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from .._checks import AccuracyWarning, Array, Seed, as_generator, as_number, warn
+from .._checks import AccuracyWarning, Array, Seed, as_generator, as_tolerance, warn
 from .._results import Probability, Shown, html_table
 from ..normal._correlation import correlation_of
 from ..normal._multinormal import log_system
-from ._analysis import formula
 from ._assembly import Assembly
 from ._catalogue import Catalogue
+from ._margins import formula
 from ._mechanism import Mechanism, mechanism, require_ductile
 from ._model import Structure, as_structure
 
@@ -118,9 +118,7 @@ def collapse(structure: Structure, rtol: float = 1e-2, rng: Seed = None) -> Coll
     >>> sr.collapse(s).mechanisms[0]
     Mechanism(label=1, beta=4.685, margin=3 R − 3 P)
     """
-    assembly, rtol, generator = as_structure(structure), as_number(rtol, "rtol"), as_generator(rng)
-    if not 1e-3 <= rtol <= 0.5:
-        raise ValueError(f"rtol must lie between 0.001 and 0.5; got {rtol:g}")
+    assembly, rtol, generator = as_structure(structure), as_tolerance(rtol, least=1e-3), as_generator(rng)
     require_ductile(assembly, "collapse")
     warn_of_own_limit_states(assembly, "collapse")
     known = Catalogue(assembly, generator)

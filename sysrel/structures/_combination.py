@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
-from .._checks import AccuracyWarning, Array, Seed, as_array, as_generator, warn
+from .._checks import AccuracyWarning, Array, Seed, as_array, as_generator, as_tolerance, warn
 from .._results import Probability, html_table
 from ..normal._correlation import correlation_of
-from ..normal._multinormal import as_tolerance, series
-from ._analysis import formula
+from ..normal._multinormal import series
 from ._assembly import Assembly
 from ._fundamental import does_work, fundamental_motions
+from ._margins import formula
 from ._mechanism import Mechanism, Motion, margin_of, mechanism, require_ductile
 from ._model import Structure, as_structure
 

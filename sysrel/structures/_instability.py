@@ -58,6 +58,8 @@ class Instability:
     1.974, 1.974
     >>> print(f"beta = {sr.form(buckling.limit_state(stiffness='Z'), X).beta:.2f}")
     beta = 2.85
+    >>> print(abs(buckling.mode()["mast"][::4, 1]).round(2))  # the sway at foot, middle and top
+    [0.   0.29 1.  ]
     """
 
     def __init__(self, structure: Structure, *, segments: int = 8) -> None:
@@ -116,14 +118,25 @@ class Instability:
         (rays, 2) ndarray
             The points, anticlockwise from the positive `first` axis; NaN on a ray that never buckles.
             The region within is convex, so the polygon through them errs on the safe side.
+
+        Examples
+        --------
+        >>> s = sr.Structure({"G": sr.Normal(500, 50), "Q": sr.Gumbel(300, 90)})
+        >>> s.node("foot", 0, 0, support="fixed")
+        >>> s.node("top", 0, 5)
+        >>> s.beam("mast", "foot", "top", EA=1e6, EI=2e4)
+        >>> s.load("top", "G", y=-1)
+        >>> s.load("top", "Q", y=-2)
+        >>> points = sr.Instability(s).limit_curve("G", "Q", rays=4)
+        >>> print(f"G alone {points[0, 0]:.0f}, Q alone {points[1, 1]:.0f}")
+        G alone 1974, Q alone 987
         """
         for name in (first, second):
             if name is None or name not in self._loads:
                 raise unknown_name(name, list(filter(None, self._loads)), "the limit curve needs the load variable")
         if first == second:
             raise ValueError(f"the limit curve needs two different loads; got {first!r} twice")
-        if (rays := as_count(rays, "rays", least=4)) > 10_000:
-            raise ValueError(f"rays is {rays}; the limit is 10000")
+        rays = as_count(rays, "rays", least=4, most=10_000)
         pair, rest = [self._loads.index(first), self._loads.index(second)], self._one_case(values)
         rest[pair] = 0
         if self._utilisation(rest) >= 1:
@@ -165,14 +178,10 @@ class Instability:
         return _rebuild, (self._structure, self._segments)  # factorisations cannot be pickled
 
     def _sizes(self, values: Mapping[str, Any] | None) -> Array:
-        if values is not None and not isinstance(values, Mapping):
-            raise ValueError(f"values must be a dictionary of values by name; got {values!r:.60}")
-        return self._assembly.margins.values(values or {})[self._assembly.load_columns]
+        return self._assembly.margins.values(values)[self._assembly.load_columns]
 
     def _one_case(self, values: Mapping[str, Any] | None) -> Array:
-        if (sizes := self._sizes(values)).ndim > 1:
-            raise ValueError("values must hold one number for each variable it names")
-        return sizes
+        return self._assembly.margins.one_case(values)[self._assembly.load_columns]
 
     def _utilisation(self, sizes: Array) -> Array:
         """Return it for sizes (loads, ...). It is proportional to them, so each direction is solved once."""

@@ -33,10 +33,12 @@ class Margins:
         with np.errstate(all="ignore"):
             return np.array([*self.space._values(u, self.space.names).values(), np.ones(u.shape[1])])
 
-    def values(self, given: Mapping[str, Any]) -> Array:
+    def values(self, given: Mapping[str, Any] | None) -> Array:
         """Return x from the user's numbers or arrays, with the typical value for the rest."""
+        if given is not None and not isinstance(given, Mapping):
+            raise ValueError(f"values must be a dictionary of values by name; got {given!r:.60}")
         x: list[Any] = list(self.typical)
-        for name, value in given.items():
+        for name, value in (given or {}).items():
             if name in self.space._place:
                 x[self.column(name)] = as_array(value, f"values[{name!r}]", finite=True)
             elif name not in self.space._constants:
@@ -44,6 +46,12 @@ class Margins:
             elif np.any(np.not_equal(value, self.space._constants[name])):
                 raise ValueError(f"values[{name!r}] differs from the constant that the structure was built with")
         return np.array(np.broadcast_arrays(*x))
+
+    def one_case(self, given: Mapping[str, Any] | None) -> Array:
+        """Like `values`, but refusing arrays."""
+        if (x := self.values(given)).ndim > 1:
+            raise ValueError("values must hold one number for each variable it names")
+        return x
 
     def named(self, coefficients: Array) -> dict[str, float]:
         """Return the coefficients by variable, leaving out rounding noise. The constant term is under ``"1"``."""
@@ -109,3 +117,18 @@ class Margins:
             if not todo.size:
                 break
         return todo
+
+
+def formula(coefficients: dict[str, float], most: int = 8) -> str:
+    """Write a linear expression, positive terms first."""
+    terms = sorted(coefficients.items(), key=lambda item: item[1] < 0)
+    words = [
+        f"{'−' if c < 0 else '+'} " + (f"{abs(c):.4g}" if name == "1" else f"{abs(c):.4g} {name}".removeprefix("1 "))
+        for name, c in terms
+    ]
+    return " ".join(words if len(words) <= most else [*words[: most - 2], "…", *words[-2:]]).removeprefix("+ ")
+
+
+def evaluate(coefficients: Mapping[str, float], x: Mapping[str, Any]) -> Any:
+    """Return the value of a linear expression from `Margins.named`, at the variables `x`."""
+    return sum(c * (1.0 if name == "1" else x[name]) for name, c in coefficients.items())

@@ -9,8 +9,8 @@ from scipy.special import ndtr
 
 from .._checks import Array
 from .._results import Approximation
-from ._analysis import formula
 from ._assembly import Assembly
+from ._margins import evaluate, formula
 
 
 class Motion(NamedTuple):
@@ -86,7 +86,7 @@ class Mechanism(Approximation):
         return self._assembly.node_motions(self._motion.u)
 
     def __call__(self, /, **x: Any) -> Any:
-        return sum(c * (1.0 if name == "1" else x[name]) for name, c in self.margin.items())
+        return evaluate(self.margin, x)
 
     def _fields(self) -> dict[str, str]:
         return {"label": self.label, "beta": f"{self.beta:.3f}", "margin": formula(self.margin)}

@@ -8,7 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 from .._checks import Array, as_array, as_number, check_choice
-from ..variables._space import StandardSpace, requested_names
+from ..variables._arguments import requested_names
+from ..variables._space import StandardSpace
 from ._analysis import Analysis, analyse
 from ._assembly import Assembly
 from ._incremental import load_factors
@@ -47,6 +48,12 @@ class Structure:
     >>> s.member_load("girder", "P", y=-1, at=0.5)
     >>> print(f"first hinge {sr.unzip(s, level=1).beta:.2f}, collapse {sr.collapse(s).beta:.2f}")
     first hinge 4.09, collapse 4.69
+    >>> print(f"after the first hinge {s.analyse(failed=['girder@A']).beta['girder@0.5']:.2f}")
+    after the first hinge 4.69
+    >>> print(f"{s.load_factor():.2f}, {s.load_factor({'P': 80}):.2f}")
+    2.50, 1.25
+    >>> print(f"{s.strengthened('girder', 1.2).load_factor():.2f}")
+    3.00
     """
 
     def __init__(self, X: Mapping[str, Any], corr: Any = None) -> None:
@@ -102,6 +109,16 @@ class Structure:
             ``"tension"`` or ``"compression"`` makes it brittle in that sense only.
         residual : float, optional
             The share γ of its capacity that a brittle bar still carries. Giving it implies `brittle`.
+
+        Examples
+        --------
+        >>> s = sr.Structure({"R": sr.Normal(200, 30), "P": sr.Normal(50, 40)})
+        >>> s.node("top", 0, 1, support="pinned")
+        >>> s.node("hook", 0, 0, support=["x"])
+        >>> s.bar("rod", "top", "hook", EA=1e5, tension="R")
+        >>> s.load("hook", "P", y=-1)
+        >>> print(f"{s.analyse().beta['rod']:.2f}")
+        3.00
         """
         self._add(self._member(name, start, end, EA, tension, compression, {}, brittle, residual)[0])
 
@@ -225,6 +242,17 @@ class Structure:
         member : str, optional
             The member that is lost, whole, when this element fails. Without one, its failure is the
             structure's, and so is the loss of a beam that carries member loads.
+
+        Examples
+        --------
+        >>> s = sr.Structure({"R": sr.Normal(100, 10), "P": sr.Normal(40, 8)})
+        >>> s.node("A", 0, 0, support="fixed")
+        >>> s.node("B", 6, 0, support="roller")
+        >>> s.beam("girder", "A", "B", EA=1e6, EI=2e4, moment="R")
+        >>> s.member_load("girder", "P", y=-1, at=0.5)
+        >>> s.limit_state("weld", lambda moment_start: 72 + moment_start, member="girder")
+        >>> print(f"{s.analyse().beta['weld']:.2f}")
+        3.00
         """
         name = as_name(name, self._checks, "limit state")
         member = None if member is None else known(member, self._members, f"limit state {name!r} is on the member")
@@ -266,7 +294,7 @@ class Structure:
         force, without dynamic effects. Limit states of your own are not included.
         """
         assembly = self._assembly.checked()
-        x = assembly.margins.values(values or {})
+        x = assembly.margins.values(values)
         factors = load_factors(assembly, x.reshape(len(x), -1)).reshape(x.shape[1:])
         return factors if factors.ndim else float(factors)
 

@@ -1,6 +1,5 @@
 """Simulation of progressive failure."""
 
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Seed
-from ..simulation._run import SimulationResult
+from ..simulation._run import Progress, SimulationResult
 from ..simulation._simulate import simulate
 from ._collapse import warn_of_own_limit_states
 from ._model import Structure, as_structure
@@ -33,7 +32,7 @@ def progressive(
     *,
     max_evaluations: int = 10_000_000,
     executor: Executor | None = None,
-    progress: bool | Callable[[SimulationResult], object] = True,
+    progress: Progress = True,
 ) -> SimulationResult:
     """Simulate the collapse of a brittle, ductile or mixed structure, failure by failure.
 

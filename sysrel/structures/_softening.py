@@ -9,15 +9,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import AccuracyWarning, Array, ConvergenceError, Seed, as_array, as_generator, unknown_name, warn
+from .._checks import (
+    AccuracyWarning,
+    Array,
+    ConvergenceError,
+    Seed,
+    as_array,
+    as_generator,
+    as_tolerance,
+    unknown_name,
+    warn,
+)
 from .._results import Probability, html_table
 from ..component._form import find_tangent
 from ..component._limit_state import LimitState
 from ..component._search import STEP, NoSurface
 from ..normal._correlation import correlation_of
-from ..normal._multinormal import as_tolerance, parallel, series
+from ..normal._multinormal import parallel, series
 from ..systems._equivalent import equivalent_margin
 from ..variables._space import StandardSpace
+from ._margins import evaluate
 from ._mechanism import Mechanism
 
 Law = Callable[[str, Any, Mapping[str, Any]], Any]
@@ -129,6 +140,8 @@ class Softening:
     >>> beam = sr.Softening(plastic.mechanisms, law, np.linspace(0.01, 0.04, 7))
     >>> print(f"plastic {plastic.beta:.2f}, softening {beam.form(X).beta:.2f}")
     plastic 4.69, softening 4.44
+    >>> print(beam.margins(R=100, P=40)[0].round())
+    [49. 71. 81. 83. 79. 72. 64.]
     """
 
     def __init__(
@@ -244,4 +257,4 @@ class Softening:
 def _work(pattern: _Pattern, x: Mapping[str, Any]) -> Any:
     for name in pattern.work.keys() - x.keys() - {"1"}:
         raise unknown_name(name, x, "the structure has the load")
-    return sum(c * (1.0 if name == "1" else x[name]) for name, c in pattern.work.items())
+    return evaluate(pattern.work, x)

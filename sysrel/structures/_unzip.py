@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._checks import AccuracyWarning, Seed, as_array, as_count, as_generator, as_number, warn
+from .._checks import AccuracyWarning, Seed, as_array, as_count, as_generator, as_number, as_tolerance, warn
 from .._results import Approximation, Probability, html_table, index_of, probability
 from ..normal._correlation import MAX_MODES, correlation_of
 from ..normal._cut_sets import log_any_set
-from ..normal._multinormal import as_tolerance, series, warn_if_missed
+from ..normal._multinormal import series, warn_if_missed
 from ..systems._equivalent import equivalent_margin
 from ._assembly import Assembly
 from ._model import Structure, as_structure

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, Kind, Seed, as_array, as_generator, as_number, is_series
+from .._checks import Array, Kind, Seed, as_array, as_generator, as_number, as_tolerance, is_series
 from .._results import Approximation, index_of
 from ..normal._correlation import as_indices, unit_rows
-from ..normal._multinormal import as_tolerance, distinct_modes, log_system, warn_if_missed
+from ..normal._multinormal import distinct_modes, log_system, warn_if_missed
 from ..normal._tails import log_density
 
 

@@ -9,12 +9,11 @@ from typing import Any, overload
 
 import numpy as np
 
-from .._checks import AccuracyWarning, Seed, as_generator, warn
+from .._checks import AccuracyWarning, Seed, as_generator, as_tolerance, warn
 from .._results import Probability, html_table
 from ..component._form import FormResult, as_step, find_tangent, form_result
 from ..component._limit_state import LimitState
 from ..component._search import STEP
-from ..normal._multinormal import as_tolerance
 from ..variables._space import StandardSpace
 from ._joint import joint_tangents
 from ._linear import LinearSystem
@@ -79,9 +78,9 @@ def form(  # type: ignore[misc]
     joint: bool = False,
     start: Mapping[str, float] | None = None,
     step: float = STEP,
-    executor: Executor | None = None,
     rtol: float | None = None,
     rng: Seed = None,
+    executor: Executor | None = None,
 ) -> FormResult | SystemResult:
     """Return the first-order reliability of a limit state or a system.
 

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, Seed, as_generator
-from .._results import Bounds, Probability, probability
+from .._checks import Array, Seed, as_generator, as_tolerance
+from .._results import Bounds, Probability, ordered_bounds, probability
 from ..normal._bivariate import log_joint_matrix
-from ..normal._bounds import ordered_bounds
 from ..normal._correlation import as_indices, correlation_of, factor
 from ..normal._cut_sets import log_any_set, log_cut_sets
-from ..normal._multinormal import as_tolerance, parallel, series, warn_if_missed
+from ..normal._multinormal import parallel, series, warn_if_missed
 from ..normal._union import first_failure_limits
 from ..variables._nataf import pearson_matrix
 from ._equivalent import LinearMargin, as_normals, equivalent_margin
@@ -53,6 +52,12 @@ class LinearSystem:
     0.0052
     >>> system.cut_set_bounds()
     Bounds(lower=5.180e-03, upper=5.180e-03, beta=2.564 to 2.564)
+    >>> system.path_set_bounds()
+    Bounds(lower=5.588e-04, upper=2.364e-02, beta=1.984 to 3.259)
+    >>> print(f"{system.modes()['b', 'c'].pf:.4f}, share {system.shares()['b', 'c']:.1f}")
+    0.0041, share 0.8
+    >>> print(f"{system.equivalent_margin().beta:.2f}")
+    2.57
     """
 
     def __init__(
@@ -108,16 +113,17 @@ class LinearSystem:
             shares |= zip(self._live, parts.tolist(), strict=True)
         return dict(sorted(shares.items(), key=lambda item: -float(f"{item[1]:.1e}")))
 
-    def equivalent_margin(self, *, dominant: bool = False) -> LinearMargin:
+    def equivalent_margin(self, *, dominant: bool = False, rtol: float = 1e-3, rng: Seed = None) -> LinearMargin:
         """Approximate the system by replacing each gate, from the bottom up, by its equivalent margin.
 
         This gives equations 33 and 34 of Rackwitz and Peintinger (1981) when `dominant` is true;
         see the function `equivalent_margin`. A k-out-of-n gate is first expanded into its combinations.
+        `rtol` and `rng` are as for `series`, and apply to each gate.
         """
 
         def join(parts: Sequence[tuple[float, Array]], kind: Any) -> tuple[float, Array]:
             beta, alpha = map(np.array, zip(*parts, strict=True))
-            margin = equivalent_margin(beta, alpha, kind=kind, dominant=dominant)
+            margin = equivalent_margin(beta, alpha, kind=kind, dominant=dominant, rtol=rtol, rng=rng)
             last[:] = [margin]
             return margin.beta, margin.alpha
 

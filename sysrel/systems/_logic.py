@@ -41,6 +41,10 @@ class Logic:
     ([('a',), ('b', 'c')], [('a', 'b'), ('a', 'c')])
     >>> ~logic
     all_of('~a', any_of('~b', '~c'))
+    >>> logic.fails(["b"]), logic.structure_function({"a": 1, "b": 0, "c": 0})
+    (False, 0)
+    >>> print(f"{logic.probability({'a': 0.01, 'b': 0.1, 'c': 0.2}):.4f}")
+    0.0298
     """
 
     k: int

@@ -8,8 +8,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from .._checks import ConvergenceError, as_array, unknown_name
-from .._results import Bounds
-from ..normal._bounds import ordered_bounds
+from .._results import Bounds, ordered_bounds
 from ._logic import Event, all_of, as_logic
 
 MAX_COMPONENTS = 16

@@ -37,6 +37,8 @@ class System:
     System(any_of(all_of('a', 'b'), all_of('~b', 'c')))
     >>> sr.System.series(modes)
     System(any_of('a', 'b', 'c'))
+    >>> sr.System.parallel(modes)
+    System(all_of('a', 'b', 'c'))
     """
 
     def __init__(

@@ -33,7 +33,7 @@ class FromScipy(Variable):
         modern = hasattr(source, "icdf")
         self._ppf, self._isf = (source.icdf, source.iccdf) if modern else (source.ppf, source.isf)
         self._sf = source.ccdf if modern else source.sf
-        self.discrete = isinstance(getattr(source, "dist", source), stats.rv_discrete)
+        self._discrete = isinstance(getattr(source, "dist", source), stats.rv_discrete)
 
     @cached_property
     def mean(self) -> Any:

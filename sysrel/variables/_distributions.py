@@ -24,10 +24,13 @@ class Variable:
     >>> load = sr.Gumbel(100, cov=0.2)
     >>> print(f"{load.from_standard(3.0):.1f}, {load.sf(300):.2e}")
     194.0, 1.51e-06
+    >>> print(f"{load.to_standard(194):.2f}, {load.cdf(100):.3f}, {load.pdf(100):.4f}")
+    3.00, 0.570, 0.0205
     """
 
     mean: Any
     sd: Any
+    _discrete = False
 
     def from_standard(self, u: Any) -> Any:
         """Return the value with the same probability below it as the standard normal value `u`."""

@@ -16,6 +16,12 @@ from ._distributions import Normal, Variable
 _TERMS = 60
 
 
+def check_pair(pair: Any) -> None:
+    """Refuse a key of `corr` that is not two different names."""
+    if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
+        raise ValueError(f"corr must map pairs of two different names, like ('R', 'S'), to numbers; got {pair!r}")
+
+
 def pearson_matrix(corr: Any, names: list[str], others: Mapping[str, str]) -> Array:
     """Return the user's correlations as a matrix; `others` says why further names cannot be correlated."""
     if not isinstance(corr, Mapping):
@@ -23,8 +29,7 @@ def pearson_matrix(corr: Any, names: list[str], others: Mapping[str, str]) -> Ar
     place = {name: i for i, name in enumerate(names)}
     matrix = np.full((len(names), len(names)), np.nan)
     for pair, value in corr.items():
-        if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
-            raise ValueError(f"corr must map pairs of two different names, like ('R', 'S'), to numbers; got {pair!r}")
+        check_pair(pair)
         for name in pair:
             if name in others:
                 raise ValueError(f"corr names {name!r}, which is {others[name]} and cannot be given a correlation")

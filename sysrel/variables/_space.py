@@ -1,7 +1,6 @@
 """The map between named variables and independent standard normal ones."""
 
 import copy
-import inspect
 from collections.abc import Callable, Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -9,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, as_array, unknown_name
+from .._checks import Array, as_array
 from ._adapters import Constant, adapt, as_variable
+from ._arguments import requested_names
 from ._distributions import Normal, Variable
 from ._nataf import normal_correlation, pearson_matrix, symmetric_root
 
@@ -35,34 +35,7 @@ class Conditional:
     """
 
     def __init__(self, distribution: Callable[..., Any]) -> None:
-        self.distribution = distribution
-
-
-def requested_names(function: Any, known: Collection[str], what: str, *, takes_all: bool = True) -> list[str]:
-    """Return the variables that a user's function asks for by the names of its arguments."""
-    if isinstance(function, Mapping | list):
-        raise ValueError(
-            f"{what} must be one function; join several in a System, as in System.series({{name: g, ...}})"
-        )
-    if hasattr(function, "limit_states"):
-        raise ValueError(f"{what} must be one limit state here; form and simulate take a System")
-    if not callable(function):
-        raise ValueError(f"{what} must be a function of named variables, like lambda R, S: R - S; got {function!r:.60}")
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except ValueError:
-        raise ValueError(f"{what} has no named arguments; wrap it, as in lambda R, S: f(R, S)") from None
-    names = []
-    for p in parameters:
-        if p.kind is p.VAR_KEYWORD and takes_all:
-            return list(known)
-        if p.kind not in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY):
-            raise ValueError(f"{what} must take each variable by name, so its argument {p} cannot be filled")
-        if p.name in known:
-            names.append(p.name)
-        elif p.default is p.empty:
-            raise unknown_name(p.name, known, f"{what} asks for the variable")
-    return names
+        self._distribution = distribution
 
 
 class StandardSpace:
@@ -197,6 +170,14 @@ class StandardSpace:
         places = np.array(sorted(self._place[n] for n in self._with_parents(wanted) if n in self._place), int)
         return places if self._root is None else np.flatnonzero(self._root[places].any(axis=0))
 
+    def _embed(self, v: Array, axes: np.ndarray) -> Array:
+        """Return points of the whole space from their coordinates on `axes`; the others are zero."""
+        if len(v) == len(self.names):
+            return v
+        u = np.zeros((len(self.names), *v.shape[1:]))
+        u[axes] = v
+        return u
+
     def _replace(self, name: str, variable: Variable) -> "StandardSpace":
         """Return the space with one variable exchanged, and the same Pearson correlations."""
         other = copy.copy(self)
@@ -213,9 +194,9 @@ def _in_order_of_need(
     conditionals: Mapping[str, Conditional], X: Collection[str]
 ) -> dict[str, tuple[Callable[..., Any], list[str]]]:
     """Return each conditional variable's function and parents, parents first."""
-    parents = {k: requested_names(v.distribution, X, f"X[{k!r}]", takes_all=False) for k, v in conditionals.items()}
+    parents = {k: requested_names(v._distribution, X, f"X[{k!r}]", takes_all=False) for k, v in conditionals.items()}
     try:
         order = list(TopologicalSorter(parents).static_order()) if parents else []
     except CycleError as error:
         raise ValueError(f"X has variables conditional on each other: {' -> '.join(error.args[1])}") from None
-    return {name: (conditionals[name].distribution, parents[name]) for name in order if name in conditionals}
+    return {name: (conditionals[name]._distribution, parents[name]) for name in order if name in conditionals}

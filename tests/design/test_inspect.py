@@ -146,7 +146,7 @@ def test_a_missed_tolerance_warns():
         (lambda: SPOTS.index(4, PLAN, found=[["A"]]), "did you mean 'a'"),
         (lambda: SPOTS.index(4, found=[[]]), "of the 0 planned"),
         (lambda: SPOTS.index(4, sr.InspectionPlan([3], 0, end=9), found=[["a"]]), "no chance"),
-        (lambda: SPOTS.simulate(PLAN, n=1e12), "at most"),
+        (lambda: SPOTS.simulate(PLAN, n=1e12), "the limit is"),
     ],
 )
 def test_bad_input_is_refused_by_name(call, message):
