@@ -46,6 +46,7 @@ def block_diagram(
 
     Examples
     --------
+    >>> from sysrel.draw import block_diagram
     >>> block_diagram(sr.any_of("1", sr.all_of("2", "3")), failed=["2"])
     Picture(block diagram)
     """

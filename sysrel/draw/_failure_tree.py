@@ -43,8 +43,13 @@ def failure_tree(
 
     Examples
     --------
-    >>> from sysrel.papers.frames import portal
-    >>> failure_tree(sr.unzip(portal(), level=2))
+    >>> from sysrel.draw import failure_tree
+    >>> s = sr.Structure({"R": sr.Normal(100, 10), "P": sr.Normal(40, 8)})
+    >>> s.node("A", 0, 0, support="fixed")
+    >>> s.node("B", 6, 0, support="roller")
+    >>> s.beam("girder", "A", "B", EA=1e6, EI=2e4, moment="R")
+    >>> s.member_load("girder", "P", y=-1, at=0.5)
+    >>> failure_tree(sr.unzip(s, level=2))
     Picture(failure tree)
     """
     most = as_count(most, "most")

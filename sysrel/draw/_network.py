@@ -38,6 +38,7 @@ def network_diagram(
 
     Examples
     --------
+    >>> from sysrel.draw import network_diagram
     >>> net = sr.ActivityNetwork()
     >>> net.activity("dig", sr.Normal(10, 2))
     >>> net.activity("pour", 4, after="dig")

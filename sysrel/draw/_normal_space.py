@@ -26,13 +26,20 @@ class NormalPlane:
     labels : (str, str), optional
         Axis labels.
 
+    Attributes
+    ----------
+    ax : matplotlib.axes.Axes
+        As given.
+
     Examples
     --------
+    >>> from sysrel.draw import NormalPlane
     >>> from matplotlib.figure import Figure
     >>> plane = NormalPlane(Figure().add_subplot(), (-3, 5), (-3, 5))
     >>> plane.line([-0.6, -0.8], 3.0, label="a margin")
     >>> plane.shade(lambda u1, u2: 3.0 - 0.6 * u1 - 0.8 * u2)
     >>> plane.point([1.8, 2.4], "design point")
+    >>> plane.curve(lambda u1, u2: 3.0 - u2 + 0.1 * u1**2, label="a curved margin")
     """
 
     def __init__(

@@ -24,10 +24,28 @@ def styled() -> Iterator[None]:
 class Picture:
     """A finished drawing. It shows as the last line of a notebook cell.
 
+    Parameters
+    ----------
+    name : str
+        What its text form calls it.
+    height, width : float
+        In inches. The default width is that of the book's figures.
+
     Attributes
     ----------
     figure : matplotlib.figure.Figure
         The figure, for further changes.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from sysrel.draw import Picture
+    >>> picture = Picture("line", height=2)
+    >>> lines = picture.figure.subplots().plot([0, 1], [0, 2])
+    >>> with TemporaryDirectory() as folder:
+    ...     picture.save(f"{folder}/line.svg")
+    >>> picture
+    Picture(line)
     """
 
     def __init__(self, name: str, height: float, width: float = WIDTH) -> None:

@@ -44,8 +44,13 @@ def structure(
 
     Examples
     --------
-    >>> from sysrel.papers.frames import portal
-    >>> structure(portal()), structure(portal().analyse(failed=[7]))
+    >>> from sysrel.draw import structure
+    >>> s = sr.Structure({"R": sr.Normal(100, 10), "P": sr.Normal(40, 8)})
+    >>> s.node("A", 0, 0, support="fixed")
+    >>> s.node("B", 6, 0, support="roller")
+    >>> s.beam("girder", "A", "B", EA=1e6, EI=2e4, moment="R")
+    >>> s.member_load("girder", "P", y=-1, at=0.5)
+    >>> structure(s), structure(s.analyse(failed=["girder@A"]))
     (Picture(structure), Picture(structure))
     """
     check_choice(labels, "labels", ("numbers", "members", "nodes", "none"))
@@ -94,8 +99,13 @@ def mechanism(found: Mechanism, *, ax: Axes | None = None) -> Picture | None:
 
     Examples
     --------
-    >>> from sysrel.papers.frames import portal
-    >>> mechanism(sr.combine_mechanisms(portal()).mechanisms[0])
+    >>> from sysrel.draw import mechanism
+    >>> s = sr.Structure({"R": sr.Normal(100, 10), "P": sr.Normal(40, 8)})
+    >>> s.node("A", 0, 0, support="fixed")
+    >>> s.node("B", 6, 0, support="roller")
+    >>> s.beam("girder", "A", "B", EA=1e6, EI=2e4, moment="R")
+    >>> s.member_load("girder", "P", y=-1, at=0.5)
+    >>> mechanism(sr.combine_mechanisms(s).mechanisms[0])
     Picture(mechanism)
     """
     if not isinstance(found, Mechanism):

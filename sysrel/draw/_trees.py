@@ -42,6 +42,7 @@ def fault_tree(system: object, *, ax: Axes | None = None) -> Picture | None:
 
     Examples
     --------
+    >>> from sysrel.draw import fault_tree
     >>> fault_tree(sr.any_of("valve", sr.all_of("pump 1", "pump 2", name="no pump"), name="no water"))
     Picture(fault tree)
     """
@@ -127,6 +128,7 @@ def event_tree(tree: EventTree, *, notes: Mapping[str, str] | None = None, ax: A
 
     Examples
     --------
+    >>> from sysrel.draw import event_tree
     >>> event_tree(sr.EventTree("fire", {"Alarm": "a"}, {"out": "S", "loss": "F"}), notes={"loss": "1e-3"})
     Picture(event tree)
     """

@@ -97,6 +97,7 @@ def catalogue() -> Mapping[str, Item]:
 
     Examples
     --------
+    >>> from sysrel.papers import catalogue
     >>> item = catalogue()["TC2004-ex5"]
     >>> item.status, item.values["beta_1"].printed
     ('differs', ('3.85',))

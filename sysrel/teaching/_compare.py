@@ -22,6 +22,13 @@ class Confirmed:
     ----------
     value, second : float, array_like or Sampled
         The two results. Both must round to the catalogue's pinned value.
+
+    Examples
+    --------
+    >>> from sysrel.teaching import Confirmed
+    >>> pair = Confirmed(sr.parallel([3, 3], 0.5).pf, sr.dunnett_sobel([3, 3], 0.5**0.5, kind="parallel").pf)
+    >>> print(f"{pair.value:.3e}, {pair.second:.3e}")
+    8.189e-05, 8.189e-05
     """
 
     value: Any
@@ -38,6 +45,12 @@ class Sampled:
         The computed value.
     standard_error : float or array_like
         Of the difference between the two. Three of these are added to the tolerance.
+
+    Examples
+    --------
+    >>> from sysrel.teaching import Sampled
+    >>> Sampled(0.0123, standard_error=0.0004)
+    Sampled(value=0.0123, standard_error=0.0004)
     """
 
     value: Any
@@ -69,6 +82,7 @@ def compare(item: str, /, **computed: Any) -> Table:
 
     Examples
     --------
+    >>> from sysrel.teaching import Confirmed, compare
     >>> both = Confirmed(0.0011026, 0.0011026)
     >>> compare("TC2004-ex7", rho=0.28, average=0.0012, lower=0.00107, upper=0.00107, equivalent=both)
     Traceback (most recent call last):
@@ -118,6 +132,7 @@ def quoted(*claims: tuple[str, float]) -> None:
 
     Examples
     --------
+    >>> from sysrel.teaching import quoted
     >>> quoted(("3.14", np.pi), ("2.7e-3", np.e / 1000))
     """
     faults = [

@@ -39,6 +39,7 @@ def figure(height: float = 3.6) -> Callable[[Painter], Plot]:
 
     Examples
     --------
+    >>> from sysrel.teaching import figure
     >>> @figure(height=2.5)
     ... def line(fig, slope=1.0):
     ...     fig.subplots().plot([0, 1], [0, slope])

@@ -22,6 +22,7 @@ class Table:
 
     Examples
     --------
+    >>> from sysrel.teaching import Table
     >>> Table(["method", "pf"], [["exact", "0.271"], ["sum", "0.300"]])
     method  pf
     exact   0.271
