@@ -117,7 +117,7 @@ class Search:
                 continue
             if (failure.section >= 0 and state.is_idle(failure.section)) or state.reverses_a_hinge(failure):
                 continue
-            alike = [j for j in np.flatnonzero(np.abs(sketch[:k] - sketch[k]) < 1e-5) if j in chosen]
+            alike = [int(j) for j in np.flatnonzero(np.abs(sketch[:k] - sketch[k]) < 1e-5) if j in chosen]
             if not _repeats(state, found, k, alike, last):
                 chosen.append(k)
                 steps = (*route.steps, found.step(k))
