@@ -27,7 +27,8 @@ sphinx:
     html_css_files: [book.css]
     html_title: Structural System Reliability
     math_numfig: true
-    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_rtype: false
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -47,6 +47,8 @@ class LimitState:
                 raise ValueError(f"{name} cannot be sent to other processes; define it with def in a module") from None
         self.g, self.space, self.name, self.executor = g, space, name, executor
         self.names = requested_names(g, dict.fromkeys(space._all), name) if names is None else names
+        if not self.names and name == "g":  # one state of a system may be constant, but a lone one is a slip
+            raise ValueError("g asks for no variable; name its arguments after them, as in lambda R, S: R - S")
         self.axes = space._axes(self.names)
         self.evaluations = 0
         self._takes_arrays: bool | None = None

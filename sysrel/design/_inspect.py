@@ -182,7 +182,7 @@ class HotSpots:
         return result
 
     def simulate(
-        self, plan: InspectionPlan, costs: LifeCosts | None = None, n: int = 200_000, rng: Seed = None
+        self, plan: InspectionPlan, costs: LifeCosts | None = None, samples: int = 200_000, rng: Seed = None
     ) -> LifeResult:
         """Return what `assess` does, by playing out whole lives with their inspections and repairs.
 
@@ -190,12 +190,12 @@ class HotSpots:
         ----------
         plan, costs
             As for `assess`.
-        n : int, optional
+        samples : int, optional
             The number of lives, up to 1e8. Sampling is plain, so the default serves for indices up to about 3.5.
         rng : int or numpy.random.Generator, optional
             Without it, a call always gives the same answer.
         """
-        count = as_count(n, "n", least=2, most=MAX_LIVES)
+        count = as_count(samples, "samples", least=2, most=MAX_LIVES)
         return simulate_lives(self._model, _as_plan(plan), _as_costs(costs), count, as_generator(rng))
 
     def _life(self, plan: InspectionPlan, costs: LifeCosts, level: int, points: int = 5) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def simulate_lives(
     pf = np.where(trials > 0, hits / np.maximum(trials, 1), 1.0)
     lowest = -ndtri(pf)
     if (count := hits[pf.argmax()]) < 10:
-        warn(f"the lowest index rests on only {count:.0f} simulated failures; raise n", AccuracyWarning)
+        warn(f"the lowest index rests on only {count:.0f} simulated failures; raise samples", AccuracyWarning)
     with np.errstate(invalid="ignore"):
         spread = _error(pf, np.maximum(trials, 1)) * np.sqrt(2 * np.pi) * np.exp(lowest**2 / 2)
     lifetime_pf = 1 - standing[-1, 0] / n

@@ -214,7 +214,7 @@ def _indices(
     )
     _mark(scene, [assembly.elements[assembly.index[name]] for name in beta], places, list(shades))
     for name in sorted(beta, key=lambda n: round(beta[n], 9))[: 12 * numbered]:
-        if beta[name] <= min(finite) + _BETA_RANGE or len(beta) <= 12:
+        if np.isfinite(beta[name]) and (beta[name] <= min(finite) + _BETA_RANGE or len(beta) <= 12):
             scene.label(places[name], f"{assembly.index[name] + 1}: {beta[name]:z.2f}".replace("-", "−"), optional=True)
 
 

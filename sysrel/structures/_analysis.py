@@ -39,6 +39,8 @@ class Analysis(Shown):
     >>> axial, start, end = state.member_forces("girder")
     >>> print(f"moment at A {start:.1f}, rotation at B {state.displacements()['B'][2]:.5f}")
     moment at A -45.0, rotation at B 0.00225
+    >>> print(f"{state.reactions()['B'][1]:.1f}")  # five sixteenths of the load
+    12.5
     """
 
     failed: tuple[str, ...]
@@ -73,6 +75,11 @@ class Analysis(Shown):
         """Return (x, y, rotation) of each node, or all six in space, at the means or the given `values`."""
         assembly = self._state.assembly
         return assembly.node_motions(self._state.response()[len(assembly.basics) :] @ self._x(values))
+
+    def reactions(self, values: Mapping[str, Any] | None = None) -> dict[str, tuple[float, ...]]:
+        """Return (x, y, moment) that each support exerts, or all six in space, at the means or the given `values`."""
+        assembly, x = self._state.assembly, self._x(values)
+        return assembly.reactions(self._state.response()[: len(assembly.basics)] @ x, x)
 
     def member_forces(self, member: str, values: Mapping[str, Any] | None = None) -> tuple[float, ...]:
         """Return a member's axial force at mid-length and its moments at start and end, at the means or `values`.

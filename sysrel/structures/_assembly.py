@@ -65,10 +65,10 @@ class Assembly:
         for member in members:
             self._add_member(member)
         whole = _matrix(self._forces, len(self._row), len(self.basics))
-        self.equilibrium = whole[: len(free)]
+        self.equilibrium, self._support_rows = whole[: len(free)], whole[len(free) :]
         self.flexibility = _matrix(self._give, len(self.basics), len(self.basics))
         loads, self.initial = self._load_matrices()
-        self.loads = loads[: len(free)]
+        self.loads, self._support_loads = loads[: len(free)], loads[len(free) :]
 
         self.sections = Sections(self)
         self.elements = list(self.sections.elements)
@@ -87,7 +87,8 @@ class Assembly:
                 len(self._loose) > 12
             )
             hint = "add a member or a support" if self.held else "it has no support"
-            raise ValueError(f"the structure is unstable, a mechanism in which nodes {names} can move freely; {hint}")
+            nodes = "node" + "s" * (len(self._loose) > 1)
+            raise ValueError(f"the structure is unstable, a mechanism in which {nodes} {names} can move freely; {hint}")
         return self
 
     @cached_property
@@ -127,6 +128,15 @@ class Assembly:
                 for k in used
             )
             for name in self.model._nodes
+        }
+
+    def reactions(self, q: Array, x: Array) -> dict[str, tuple[float, ...]]:
+        """Return what the supports exert on each held node, in the order of `node_motions`."""
+        used = (0, 1, 5) if self.model._dims == 2 else range(6)
+        forces = dict(zip(self.held, (self._support_rows @ q - self._support_loads @ x).tolist(), strict=True))
+        return {
+            name: tuple(forces.get((name, k), 0.0) * (self.size if k > 2 else 1) for k in used)
+            for name in dict.fromkeys(name for name, _ in self.held)
         }
 
     @cached_property

@@ -126,7 +126,7 @@ def formula(coefficients: dict[str, float], most: int = 8) -> str:
         f"{'−' if c < 0 else '+'} " + (f"{abs(c):.4g}" if name == "1" else f"{abs(c):.4g} {name}".removeprefix("1 "))
         for name, c in terms
     ]
-    return " ".join(words if len(words) <= most else [*words[: most - 2], "…", *words[-2:]]).removeprefix("+ ")
+    return " ".join(words if len(words) <= most + 1 else [*words[: most - 2], "…", *words[-2:]]).removeprefix("+ ")
 
 
 def evaluate(coefficients: Mapping[str, float], x: Mapping[str, Any]) -> Any:

@@ -53,7 +53,7 @@ def park(structure: Structure, substructures: Mapping[str, Iterable[str]] | None
     -------
     ParkResult
         The rule ignores redistribution, correlation and ductility. It is no bound, and can be off
-        by an order of magnitude either way; check it with `collapse` or `progressive`.
+        by a factor of ten or more either way; check it with `collapse` or `progressive`.
 
     Examples
     --------

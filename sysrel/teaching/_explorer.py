@@ -35,9 +35,9 @@ class Slider:
 
     def __init__(self, label: str, values: Iterable[Any]) -> None:
         self.label, self.values = label, list(values)
-        self.texts = [f"{float(v):g}" if isinstance(v, Real) else str(v) for v in self.values]
-        if len(set(self.texts)) < max(2, len(self.texts)):
-            raise ValueError(f"slider {label!r} needs two or more values that read differently; got {self.texts}")
+        self._texts = [f"{float(v):g}" if isinstance(v, Real) else str(v) for v in self.values]
+        if len(set(self._texts)) < max(2, len(self._texts)):
+            raise ValueError(f"slider {label!r} needs two or more values that read differently; got {self._texts}")
 
 
 class Explorer:
@@ -55,7 +55,7 @@ class Explorer:
 
     Examples
     --------
-    >>> from sysrel.teaching import figure
+    >>> from sysrel.teaching import Explorer, Slider, figure
     >>> @figure()
     ... def line(fig, slope=1):
     ...     fig.subplots().plot([0, 1], [0, slope])
@@ -98,7 +98,7 @@ class Explorer:
             self._frames = Frames(self._plot, dpi=170)
         controls = [
             ipywidgets.SelectionSlider(
-                options=[(text, p) for p, text in enumerate(slider.texts)],
+                options=[(text, p) for p, text in enumerate(slider._texts)],
                 value=start,
                 description=slider.label,
                 style={"description_width": "initial"},
@@ -131,13 +131,13 @@ class Explorer:
             small = picture.quantize(128, method=Image.Quantize.FASTOCTREE)
             frames.append("data:image/png;base64," + base64.b64encode(_png(small, level=6)).decode())
             readouts.append(text)
-        data = json.dumps({"labels": [slider.texts for slider in sliders], "frames": frames, "readouts": readouts})
+        data = json.dumps({"labels": [slider._texts for slider in sliders], "frames": frames, "readouts": readouts})
         data = data.replace("<", r"\u003c")  # so that no text can close the script element
         controls = "".join(
             f"<label><span>{html.escape(slider.label)}</span>"
             f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{start}" autocomplete="off" '
             f'aria-label="{html.escape(slider.label)}">'
-            f'<span class="explorer-value">{html.escape(slider.texts[start])}</span></label>'
+            f'<span class="explorer-value">{html.escape(slider._texts[start])}</span></label>'
             for slider, start in zip(sliders, self._start, strict=True)
         )
         first = states.index(self._start)
@@ -151,7 +151,7 @@ class Explorer:
 
     def __repr__(self) -> str:
         shown = (
-            f"{name}={slider.texts[p]}" for (name, slider), p in zip(self._sliders.items(), self._start, strict=True)
+            f"{name}={slider._texts[p]}" for (name, slider), p in zip(self._sliders.items(), self._start, strict=True)
         )
         return f"Explorer({self._plot.__name__}: {', '.join(shown)})"
 

@@ -68,7 +68,8 @@ class Frames:
     def _draw_background(self) -> None:
         """Paint the blank figure with its ticks, grids and axis labels, and hide those from the draw that follows."""
         canvas, fig, renderer = self._canvas, self._canvas.figure, self._canvas.get_renderer()
-        axes: list[Any] = [ax for ax in fig.axes if ax.axison and ax.get_visible() and not ax.get_axes_locator()]
+        axes: list[Any] = list(fig.axes)
+        axes = [ax for ax in axes if ax.axison and ax.get_visible() and not ax.get_axes_locator()]
         for ax in axes:
             ax.apply_aspect()
         key = tuple((ax.get_position().bounds, ax.get_facecolor(), _look(ax.xaxis), _look(ax.yaxis)) for ax in axes)

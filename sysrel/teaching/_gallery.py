@@ -26,6 +26,7 @@ def gallery() -> ipywidgets.VBox:
 
     Examples
     --------
+    >>> from sysrel.teaching import gallery
     >>> menu = gallery().children[1]
     >>> menu.options[0].startswith("1. One element")
     True

@@ -15,6 +15,8 @@ def requested_names(function: Any, known: Collection[str], what: str, *, takes_a
         )
     if hasattr(function, "limit_states"):
         raise ValueError(f"{what} must be one limit state here; form and simulate take a System")
+    if hasattr(function, "member_load"):
+        raise ValueError(f"{what} is a Structure, not a function; give it to collapse, progressive or unzip")
     if not callable(function):
         raise ValueError(f"{what} must be a function of named variables, like lambda R, S: R - S; got {function!r:.60}")
     try:

@@ -95,6 +95,10 @@ def test_a_stale_number_in_the_prose_is_noticed():
     assert unbacked_numbers(prose, "0.280 and 7") == ["1.5", "12"]
 
 
+def test_the_catalogue_has_lost_no_item():
+    assert len(catalogue()) == 165
+
+
 @pytest.mark.parametrize("item", catalogue().values(), ids=lambda item: item.id)
 def test_a_catalogued_item_has_one_target_and_its_values_are_compared_there(item, chapter_labels):
     homes = [path for path, found in chapter_labels.items() if item.label in found]

@@ -97,11 +97,11 @@ def test_ageless_details_give_closed_forms_for_repairs_and_cost():
 
 
 def test_whole_lives_confirm_the_quadrature():
-    exact, counted = SPOTS.assess(PLAN, COSTS), SPOTS.simulate(PLAN, COSTS, n=60_000)
+    exact, counted = SPOTS.assess(PLAN, COSTS), SPOTS.simulate(PLAN, COSTS, samples=60_000)
     for key, error in counted.error.items():
         assert np.all(abs(getattr(exact, key) - getattr(counted, key)) < 1.2 * error), key
     assert counted.error["cost"] < 0.01 * counted.cost
-    assert repr(SPOTS.simulate(PLAN, n=2000)) == repr(SPOTS.simulate(PLAN, n=2000))
+    assert repr(SPOTS.simulate(PLAN, samples=2000)) == repr(SPOTS.simulate(PLAN, samples=2000))
 
 
 def test_the_lowest_index_may_come_first():
@@ -122,8 +122,8 @@ def test_a_missed_tolerance_warns():
     spots = sr.HotSpots({"a": LIVES["a"]}, detection=lambda used, q: used > 0.4321)
     with pytest.warns(sr.AccuracyWarning, match="jump"):
         assert spots.assess(PLAN, rtol=1e-7).error["lifetime_pf"] > 0
-    with pytest.warns(sr.AccuracyWarning, match="raise n"):
-        SPOTS.simulate(PLAN, n=20)
+    with pytest.warns(sr.AccuracyWarning, match="raise samples"):
+        SPOTS.simulate(PLAN, samples=20)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_a_missed_tolerance_warns():
         (lambda: SPOTS.index(4, PLAN, found=[["A"]]), "did you mean 'a'"),
         (lambda: SPOTS.index(4, found=[[]]), "of the 0 planned"),
         (lambda: SPOTS.index(4, sr.InspectionPlan([3], 0, end=9), found=[["a"]]), "no chance"),
-        (lambda: SPOTS.simulate(PLAN, n=1e12), "the limit is"),
+        (lambda: SPOTS.simulate(PLAN, samples=1e12), "the limit is"),
     ],
 )
 def test_bad_input_is_refused_by_name(call, message):

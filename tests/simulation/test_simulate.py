@@ -161,3 +161,12 @@ def test_executors_change_nothing():
 def test_bad_options_are_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         sr.simulate(lambda x0: x0, normals(1), **options)
+
+
+@pytest.mark.parametrize("method", [sr.simulate, sr.form, sr.sorm, sr.fosm])
+def test_a_structure_or_a_function_of_no_variable_is_refused_at_once(method):
+    X = {"R": sr.Normal(5, 1)}
+    with pytest.raises(ValueError, match="g is a Structure"):
+        method(sr.Structure(X), X)
+    with pytest.raises(ValueError, match="asks for no variable"):
+        method(sr.Structure(X).load_factor, X)

@@ -31,6 +31,22 @@ def test_a_propped_cantilever_under_point_and_uniform_load():
     assert uniform.load_factor({"R": 1, "P": 1}) == pytest.approx((6 + 32**0.5) / 36, rel=1e-3)
 
 
+def test_reactions_of_a_propped_cantilever_before_and_after_its_hinge():
+    s, unit = propped_cantilever(uniform=True), {"R": 2, "P": 1}
+    intact, hinged = s.analyse().reactions(unit), s.analyse(["g@A"]).reactions(unit)
+    assert [*intact["A"], *intact["B"]] == pytest.approx([0, 5 * 6 / 8, 36 / 8, 0, 3 * 6 / 8, 0])
+    assert [*hinged["A"], *hinged["B"]] == pytest.approx([0, 3 + 2 / 6, 2, 0, 3 - 2 / 6, 0])
+
+
+def test_reactions_in_space_balance_loads_on_nodes_members_and_the_support_itself():
+    s = cantilever(dims=3, GJ=5)
+    s.load(1, "P", x=2, y=-1, z=3)
+    s.load(0, "P", z=7)
+    s.member_load("m0", "P", x=1, y=5, z=-2, at=0.25)
+    moment = np.cross([4, 0, 0], [2, -1, 3]) + np.cross([1, 0, 0], [1, 5, -2])
+    assert s.analyse().reactions() == {"0": pytest.approx((-3, -4, -8, *-moment))}
+
+
 def test_a_released_end_and_a_failed_hinge_both_give_a_simple_beam():
     assert propped_cantilever(release="start").analyse().forces["g@0.5"] == pytest.approx({"P": 1.5})
     assert propped_cantilever(brittle=True).analyse(["g@A"]).forces["g@0.5"] == pytest.approx({"P": 1.5})
