@@ -4,9 +4,10 @@ import os
 
 
 def read_in_parallel(app):
-    # Jupyter Book has no option for this. The MathJax extension only copies files, but does not say it is safe.
-    mathjax = app.extensions["sphinx-mathjax-offline"]
-    mathjax.parallel_read_safe = mathjax.parallel_write_safe = True
+    # Jupyter Book has no option for this. Two extensions are safe but do not say so: one only copies files,
+    # and the other numbers the chapters once all are read.
+    for name in ("sphinx-mathjax-offline", "sphinx_multitoc_numbering"):
+        app.extensions[name].parallel_read_safe = app.extensions[name].parallel_write_safe = True
     app.parallel = min(os.cpu_count() or 1, 4)
 
 
