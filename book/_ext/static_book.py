@@ -4,10 +4,11 @@ import os
 
 
 def read_in_parallel(app):
-    # Jupyter Book has no option for this. Two extensions are safe but do not say so: one only copies files,
-    # and the other numbers the chapters once all are read.
-    for name in ("sphinx-mathjax-offline", "sphinx_multitoc_numbering"):
-        app.extensions[name].parallel_read_safe = app.extensions[name].parallel_write_safe = True
+    # Jupyter Book has no option for this. Some of its extensions, which only copy files, number the chapters
+    # or prepare LaTeX, do not say whether they are safe.
+    for extension in app.extensions.values():
+        if extension.parallel_read_safe is None:
+            extension.parallel_read_safe = True
     app.parallel = min(os.cpu_count() or 1, 4)
 
 
