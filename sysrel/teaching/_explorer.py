@@ -106,7 +106,9 @@ class Explorer:
             )
             for slider, start in zip(self._sliders.values(), self._start, strict=True)
         ]
-        image = ipywidgets.Image(format="png", tooltip=self._alt, layout=wide)
+        # The image widget has no alt text, and a tooltip stops it from drawing; so screen readers get this.
+        alt = ipywidgets.HTML(html.escape(self._alt), layout={"height": "1px", "margin": "0", "overflow": "hidden"})
+        image = ipywidgets.Image(format="png", layout=wide)
         readout = ipywidgets.HTML(layout=wide)
 
         def redraw(_: Any = None) -> None:
@@ -116,7 +118,7 @@ class Explorer:
         for control in controls:
             control.observe(redraw, "value")
         redraw()
-        return ipywidgets.VBox([*controls, image, readout])
+        return ipywidgets.VBox([*controls, alt, image, readout])
 
     def to_html(self) -> str:
         """Return the static version: every frame, and a script that switches between them."""

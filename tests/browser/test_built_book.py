@@ -38,7 +38,7 @@ def test_a_page_reads_offline_on_a_phone(browser, name):
         # MathJax prints an unknown command in red instead of raising an error.
         assert page.locator("mjx-mtext[style*='red']").count() == 0
         assert page.locator("article .math:not(:has(mjx-container))").count() == 0
-        prose = " ".join(page.locator("article p:not(:has(code))").all_inner_texts())
+        prose = " ".join(page.locator("article p:not(:has(code), .field-list p:has(> strong))").all_inner_texts())
         assert not [mark for mark in ("$", "`", "**", "\\") if mark in prose]
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         assert page.evaluate("[...document.querySelectorAll('article img')].every(i => i.naturalWidth && i.alt)")

@@ -8,6 +8,7 @@ import sys
 import time
 import urllib.error
 import urllib.request
+import uuid
 from contextlib import contextmanager
 
 import pytest
@@ -15,7 +16,7 @@ from contents import ROOT
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
-PATIENCE = 180_000  # milliseconds; a kernel starts slowly on a busy machine
+PATIENCE = 90_000  # milliseconds; a kernel starts slowly on a busy machine
 
 
 @contextmanager
@@ -79,7 +80,7 @@ def test_a_live_slider_in_jupyterlab(browser, tmp_path):
         assert_closed_to_strangers(address, "/api/contents")
         page.get_by_text(re.compile(r"Python 3.*\| Idle")).wait_for()
         page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
         page.get_by_role("heading", name="Takeaways").first.wait_for(state="attached")
         for _ in range(600):  # the notebook draws only the cells in view
             if page.locator("img.widget-image").count():
@@ -94,7 +95,7 @@ def test_a_live_slider_in_jupyterlab(browser, tmp_path):
 def test_a_live_slider_in_the_gallery(browser, tmp_path):
     with served("widgets", tmp_path, browser) as (page, address, token):
         page.goto(f"{address}/?token={token}")
-        assert_closed_to_strangers(address, "/api/kernels/none")
+        assert_closed_to_strangers(address, f"/api/kernels/{uuid.uuid4()}")
         assert move_a_slider(page).bounding_box()["width"] > 900
         assert page.locator("select option").count() >= 40 and "import" not in page.locator("body").inner_text()
         page.locator("select").select_option(index=4)

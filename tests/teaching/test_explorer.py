@@ -18,7 +18,8 @@ def make():
 
 
 def test_the_live_picture_follows_its_sliders_from_the_defaults():
-    slope, colour, image, readout = make().widget().children
+    slope, colour, alt, image, readout = make().widget().children
+    assert alt.value == "A &quot;line&quot;" and image.tooltip is None
     assert (slope.label, colour.label) == ("1", "red")
     first = bytes(image.value)
     slope.label = "2"

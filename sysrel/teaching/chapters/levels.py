@@ -101,7 +101,7 @@ def _redesigned(members: tuple[str, ...], factor: float) -> tuple[sr.UnzipResult
 
 
 @figure(height=2.7)
-def redesign(fig: Figure, member: str = "left column", factor: float = 1.0) -> str:
+def redesign(fig: Figure, member: str = "right column", factor: float = 1.2) -> str:
     """The likeliest mechanism and two indices, after one member's plastic moment is scaled."""
     before = _redesigned((), 1.0)
     first, collapse = before if factor == 1 else _redesigned((_MEMBERS[member],), factor)

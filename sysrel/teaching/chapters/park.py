@@ -130,7 +130,7 @@ def resized(member: int, factor: float) -> tuple[sr.ParkResult, sr.CollapseResul
 
 
 @figure(height=3.2)
-def resize(fig: Figure, member: int = 5, factor: float = 1) -> str:
+def resize(fig: Figure, member: int = 1, factor: float = 1.2) -> str:
     """The likeliest mechanism and two probabilities, after one member's capacity is scaled."""
     rule, accurate = resized(member, factor)
     left, right = fig.subplots(1, 2)
