@@ -5,7 +5,7 @@ each, so the overlaps need no inclusion and exclusion, and the terms are the mod
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import ndtri
@@ -66,19 +66,28 @@ def log_cut_sets(
 
     parts = np.zeros(len(regions))
 
+    bases = [region.basis.astype(kind) for region in regions.values()]
+
+    def margin_slopes() -> Iterator[Array]:
+        """Yield every margin's slopes along each set's directions. All at once would fill the memory."""
+        for start in range(0, len(bases), 64):
+            some = bases[start : start + 64]
+            slopes = np.concatenate(some) @ single.T
+            yield from (part.T for part in np.split(slopes, np.cumsum([len(basis) for basis in some])[:-1]))
+
     def terms(u: Array) -> Array:
         # Interleave the copies, so that a set's turn is one stretch with equally many points of each.
         u = u.reshape(len(u), COPIES, -1).transpose(0, 2, 1).reshape(len(u), -1)
         free: Array = ndtri(u[own_dims:]).astype(kind)
         shortfall, size = limits - single @ free, u.shape[1]
         out = np.zeros(size)
-        for row, (region, level) in enumerate(zip(regions.values(), thinning, strict=True)):
+        for row, (region, level, slopes) in enumerate(zip(regions.values(), thinning, margin_slopes(), strict=True)):
             m = max(size >> level, COPIES)
             turn = slice(first := row * m % size, first + m)
             y, weight = region.sample(u[: region.dims, turn])
             # Move each free point along the set's own directions until it lies in the set.
             move: Array = (y - region.basis @ free[:, turn]).astype(kind)
-            occurs = ((single @ region.basis.T.astype(kind)) @ move >= shortfall[:, turn])[table].all(axis=0)
+            occurs = (slopes @ move >= shortfall[:, turn])[table].all(axis=0)
             occurs[row] = True
             weight *= math.exp(region.log_scale - log_scale) * size / m / occurs.sum(axis=0, dtype=np.uint16)
             out[turn] += weight

@@ -1,5 +1,7 @@
 """A growing list of a structure's mechanisms, and points sampled near them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.special import log_ndtr, logsumexp
 
@@ -40,8 +42,7 @@ class Catalogue:
     def collapses(self, x: Array, most: int | None = None) -> np.ndarray:
         """Mark the points that collapse, solving up to `most` programmes for those that nothing cheaper settles."""
         fails = np.asarray((self.margins @ x <= 0).any(axis=0))
-        doubtful = np.flatnonzero(~fails)
-        for i in doubtful[~self.limit.proven_safe(x[:, doubtful])]:
+        for i in self._unproven(x, fails, batch=1000 if most is None else 150):
             if fails[i]:
                 continue
             if most is not None and (most := most - 1) < 0:
@@ -51,6 +52,12 @@ class Catalogue:
                 fails |= self.margins[-1] @ x <= 0
             fails[i] |= factor <= 1
         return fails
+
+    def _unproven(self, x: Array, fails: np.ndarray, batch: int) -> Iterator[int]:
+        """Yield the points not proved safe, a batch at a time, so that mechanisms found meanwhile spare proofs."""
+        for start in range(0, len(fails), batch):
+            doubtful = start + np.flatnonzero(~fails[start : start + batch])
+            yield from doubtful[~self.limit.proven_safe(x[:, doubtful])]
 
     def improve(self, start: int) -> None:
         """Visit the design points of the likelier mechanisms from `start` on; any new one there is likelier still."""

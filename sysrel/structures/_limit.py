@@ -34,12 +34,14 @@ class LimitAnalysis:
         self._signs = 1.0 - 2 * self._senses
         yielding = sections.rows[self._rows].T.multiply(self._signs)
         self._compatibility = sparse.hstack([yielding, -assembly.equilibrium.T], format="csr")
+        self._capacity = sparse.csr_array(sections.capacity.reshape(2 * len(sections), -1))
         self._bounds = np.array([(0, np.inf)] * len(self._rows) + [(-np.inf, np.inf)] * len(assembly.dofs))
 
     def limits(self, x: Array) -> Array:
         """Return the capacities (sense, section, point); a negative one counts as none at all."""
         sections = self.assembly.sections
-        return np.where(sections.limited[:, :, None], np.maximum(sections.capacity @ x, 1e-7 * self._force), np.inf)
+        capacity = (self._capacity @ x).reshape(2, len(sections), x.shape[1])
+        return np.where(sections.limited[:, :, None], np.maximum(capacity, 1e-7 * self._force), np.inf)
 
     def governing(self, x: Array) -> tuple[float, Motion | None]:
         """Return the collapse load factor at one point, and its mechanism: least dissipation for unit work."""
@@ -66,22 +68,27 @@ class LimitAnalysis:
 
         Such forces prove safety, by the lower-bound theorem. They are sought for all points at once,
         by reflecting in turn in the capacities and in equilibrium (Douglas and Rachford's method).
+        Where none exist, the iteration drifts along a mechanism, and the point is given up.
         """
         weight, basis = self._weight[:, None], self._stresses.astype(np.float32)
         top, bottom = (self.limits(x) * weight * np.array([1, -1])[:, None, None]).astype(np.float32)
         elastic = self.assembly.sections.elastic @ x * weight
         fixed = (elastic - self._stresses @ (self._stresses.T @ elastic)).astype(np.float32)
         guess, safe, open_ = elastic.astype(np.float32), np.zeros(x.shape[1], bool), np.arange(x.shape[1])
+        gap = np.zeros_like(guess)
         for step in range(rounds):
             forces = fixed + basis @ (basis.T @ guess)
             if step % 4 == 0:
                 # The allowance covers single precision, and is worth far less probability than the tolerance.
                 found = ((forces <= top + 2e-5) & (forces >= bottom - 2e-5)).all(axis=0)
+                safe[open_[found]] = True
+                drift, gap = forces - guess - gap, forces - guess
+                if step >= 8:
+                    found |= _overloads(drift, forces, top, bottom)
                 if found.any():
-                    safe[open_[found]] = True
                     open_, left = open_[~found], np.flatnonzero(~found)
-                    guess, forces, fixed, top, bottom = (
-                        a.take(left, axis=1) for a in (guess, forces, fixed, top, bottom)
+                    guess, forces, fixed, top, bottom, gap = (
+                        a.take(left, axis=1) for a in (guess, forces, fixed, top, bottom, gap)
                     )
                 if not open_.size:
                     break
@@ -93,3 +100,9 @@ class LimitAnalysis:
             reflected -= forces
             guess += np.float32(1.6) * reflected
         return safe
+
+
+def _overloads(theta: Array, forces: Array, top: Array, bottom: Array) -> np.ndarray:
+    """Mark the mechanisms on which the forces do more work than the capacities can dissipate."""
+    spare = np.where(theta > 0, top, bottom) - forces
+    return np.einsum("ij,ij->j", theta, np.clip(spare, -1e3, 1e3)) < 0

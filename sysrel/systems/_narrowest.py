@@ -17,7 +17,7 @@ MAX_COMPONENTS = 16
 def narrowest_bounds(logic: Event, known: Mapping[Any, Any]) -> Bounds:
     """Return the least and greatest probability of an event that the known probabilities allow.
 
-    The unknowns are the probabilities of the 2**n states of the components. Each known
+    The unknowns are the probabilities of the 2ⁿ states of the components. Each known
     probability is a sum of some of them, and so is the answer (Song and Der Kiureghian 2003).
     Nothing is assumed about distributions or dependence.
 
