@@ -14,12 +14,15 @@ from pathlib import Path
 from bs4 import BeautifulSoup
 from contents import ROOT, pages
 from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
 
 HTML = ROOT / "_build/html"
 STYLE = """
 html, body { background: white; } body { display: block; font-size: 10.5pt; } html { font-size: 13.5px; }
 .bd-content, .bd-article { display: block !important; } .page { break-before: page; }
-.title-page { text-align: center; padding-top: 8cm; } .contents a { color: black; text-decoration: none; }
+.title-page { text-align: center; padding-top: 8cm; }
+.contents p { margin: 0 0 0.6em !important; }
+.contents a { display: flex; justify-content: space-between; color: black; text-decoration: none; }
 .headerlink, .explorer input, .toctree-wrapper, .tag_hide-input details, script { display: none !important; }
 figure, .explorer, .sysrel, .exercise, tr, div.math { break-inside: avoid; } h1, h2, h3, .sysrel-title { break-after: avoid; }
 .sysrel, div.math mjx-container, .pst-scrollable-table-container { overflow: visible !important; }
@@ -85,12 +88,36 @@ def whole_book() -> str:
             element[key] = f"{chapter.parent.as_uri()}/{element[key]}"
     title = head.title.string = articles[0].h1.get_text().rstrip("#")
     listed = "".join(
-        f"<p><a href='#{a['id']}'>{a.h1.get_text().rstrip('#')}</a></p>"
+        f"<p><a href='#{a['id']}'>{a.h1.get_text().rstrip('#')}<span></span></a></p>"
         for a in articles[1:]
     )
     front = f"<h1 class='title-page'>{title}</h1><div class='page contents'><h2>Contents</h2>{listed}</div>"
     body = f"<style>{STYLE}</style><div class='bd-content'>{front}{''.join(map(str, articles))}</div>"
     return f"<!DOCTYPE html><html lang='en' data-theme='light'>{head}<body>{body}</body></html>"
+
+
+def print_to(page, output: Path) -> None:
+    page.pdf(
+        path=output,
+        format="A4",
+        margin={"top": "18mm", "bottom": "20mm", "left": "18mm", "right": "18mm"},
+        print_background=True,
+        outline=True,
+        tagged=True,
+        display_header_footer=True,
+        header_template="<span></span>",
+        footer_template="<div style='font-size: 9px; margin: auto' class='pageNumber'></div>",
+    )
+
+
+def first_pages(output: Path) -> list[int]:
+    """Return the printed page on which each entry of the contents starts."""
+    pdf = PdfReader(output)
+    places = {name.lstrip("/"): to for name, to in pdf.named_destinations.items()}
+    return [
+        pdf.get_destination_page_number(places[anchor(page)]) + 1
+        for page in pages()[1:]
+    ]
 
 
 def main(output: Path) -> None:
@@ -111,17 +138,12 @@ def main(output: Path) -> None:
         )
         if page.locator(".math:not(:has(mjx-container)), mjx-merror").count():
             sys.exit("Some formulas were not typeset.")
-        page.pdf(
-            path=output,
-            format="A4",
-            margin={"top": "18mm", "bottom": "20mm", "left": "18mm", "right": "18mm"},
-            print_background=True,
-            outline=True,
-            tagged=True,
-            display_header_footer=True,
-            header_template="<span></span>",
-            footer_template="<div style='font-size: 9px; margin: auto' class='pageNumber'></div>",
+        print_to(page, output)  # only a first printing tells the page numbers
+        page.locator(".contents span").evaluate_all(
+            "(spans, numbers) => spans.forEach((span, k) => span.textContent = numbers[k])",
+            first_pages(output),
         )
+        print_to(page, output)
     print(f"Wrote {output}")
 
 

@@ -1,5 +1,6 @@
 """A structure laid out on a sheet: its projection, its supports and loads, and labels that avoid each other."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -84,7 +85,9 @@ class Scene:
                 self.place(node.at) + size * np.array(s) @ np.array([[down[1], -down[0]], down]) for s in strokes
             ]
         self.sheet.ax.add_collection(LineCollection(shapes, colors=GREY, linewidths=1.2, zorder=0.5), autolim=False)
-        self._lines += shapes
+        for shape in shapes:
+            for start, end in pairwise(shape):
+                self._occupy(start, end)
 
     def loads(self, named: bool) -> None:
         """Draw each load as an arrow; loads in one place and direction share it."""
@@ -166,11 +169,14 @@ class Scene:
         """Place the labels, each where it covers least."""
         low, high = np.sort([self.sheet.ax.get_xlim(), self.sheet.ax.get_ylim()], axis=1).T
         for point, text, optional, style in self._labels:
-            half = np.array([0.46 * LETTER * len(text) + 0.02, 0.42 * LINE])
+            lines = text.split("\n")
+            half = np.array([0.46 * LETTER * max(map(len, lines)) + 0.02, (0.5 * len(lines) - 0.08) * LINE])
             reach = 1 / np.max(np.abs(_AROUND) / half, axis=1)
-            gaps = np.repeat([0.06, 0.13, 0.22, 0.4], len(_AROUND))
-            spots = point + np.tile(_AROUND, (4, 1)) * (np.tile(reach, 4) + gaps)[:, None]
-            cost = self._crowding(spots, *(half + 0.015)) + 9 * gaps + 0.001 * np.arange(len(gaps))
+            gaps = np.repeat([0.06, 0.13, 0.22, 0.4, 0.55], len(_AROUND))
+            spots = point + np.tile(_AROUND, (5, 1)) * (np.tile(reach, 5) + gaps)[:, None]
+            cost = self._crowding(spots, *(half + 0.015)) * (1 if optional else 2) + 9 * gaps
+            # Leaders that run straight across or down seldom cross each other.
+            cost += 0.001 * np.arange(len(gaps)) + (gaps > 0.2) * np.tile(np.abs(_AROUND.prod(axis=1)), 5)
             cost += 6 * ((spots - half < low) | (spots + half > high)).any(axis=1)
             for box in self._boxes:
                 cost += 12 * (np.abs(spots - box[:2]) < half + box[2:]).all(axis=1)

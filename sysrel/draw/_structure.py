@@ -240,4 +240,4 @@ def _failure(scene: Scene, assembly: Assembly, failure: Failure, place: Array, n
         for side in (0, 180):  # a sagging moment turns the part before the hinge anticlockwise
             scene.turn(place, 0.15, (side == 180) != bool(sense), BLUE, facing + side, 95)
     held = capacity.amount._replace(factor=capacity.amount.factor * capacity.residual)
-    scene.label(place, f"{element.number} holds {amount(held)}" * named, color=BLUE)
+    scene.label(place, f"{element.number} holds\n{amount(held)}" * named, color=BLUE)

@@ -46,6 +46,15 @@ def test_a_page_reads_offline_on_a_phone(browser, name):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
+def test_no_formula_is_cut_off_on_a_laptop(browser, name):
+    with opened(browser, name, viewport={"width": 1280, "height": 800}) as page:
+        hidden = page.locator("div.math mjx-container").evaluate_all(
+            "all => all.filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.parentElement.id)"
+        )
+        assert hidden == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
 def test_every_slider_changes_its_picture_from_the_keyboard(browser, name):
     with opened(browser, name) as page:
         assert page.locator("mjx-container").count() > 0

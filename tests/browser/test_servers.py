@@ -14,6 +14,7 @@ from contextlib import contextmanager
 import pytest
 from contents import ROOT
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 pytestmark = pytest.mark.browser
 PATIENCE = 90_000  # milliseconds; a kernel starts slowly on a busy machine
@@ -107,3 +108,6 @@ def test_the_book_prints(tmp_path):
     pdf = (tmp_path / "book.pdf").read_bytes()
     assert len(re.findall(rb"/Type /Page\b", pdf)) > 150 and pdf.count(b"/Subtype /Image") > 100
     assert b"MathJax" in pdf and b"file://" not in pdf
+    pages = PdfReader(tmp_path / "book.pdf").pages
+    listed = int(re.search(r"Daniels bundles\s*(\d+)", pages[1].extract_text())[1])
+    assert pages[listed - 1].extract_text().startswith("13. Daniels bundles")

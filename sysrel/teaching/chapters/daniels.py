@@ -72,7 +72,7 @@ def size_effect(fig: Figure, cov: float = 0.2, beta: float = 2.0) -> str:
     ax.plot(sizes, exact, "o-", color=BLACK, ms=4, label="brittle threads")
     ax.plot(sizes, ndtri_exp(sizes * log_ndtr(beta)), ":", color=RED, label="first thread breaks")
     ax.axhline(beta, color=GREY, lw=0.8)
-    ax.set(xscale="log", xlabel="number of threads n", ylabel=INDEX, ylim=(-2, 8))
+    ax.set(xscale="log", xlabel="number of threads n", ylabel=INDEX, ylim=(-3.2, 8))
     ax.set_xticks(sizes, map(str, sizes))
     ax.minorticks_off()
     fig.legend(loc="outside upper center", ncols=3)

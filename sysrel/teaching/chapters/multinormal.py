@@ -68,11 +68,17 @@ def growing_error(fig: Figure, limits: tuple[float, float], correlations: tuple[
         for rho in correlations:
             accurate = [equal_system("parallel", n, -c, rho).beta for n in sizes]
             ax.plot(sizes, accurate, color=BLACK, lw=1.4, label="accurate")
+            ends = [accurate[-1]]
             for improved, name, color, style in _METHODS:
                 index = equal_modes(c, rho, _MOST_MODES, improved=improved)
                 ax.plot(np.arange(_MOST_MODES) + 1, index, style, color=color, label=name)
-            ax.annotate(f"ρ = {rho:g}", (_MOST_MODES, accurate[-1]), (4, 0), textcoords="offset points", va="center")
-        ax.set(title=f"({letter})  $c$ = {c:+g}".replace("-", "−"), xlabel="dimension $n$", xlim=(0, _MOST_MODES))
+                ends.append(index[-1])
+            low, high = min(ends), max(ends)
+            ax.plot(_MOST_MODES + np.array([1, 2, 2, 1]), [low, low, high, high], color=BLACK, lw=0.7)
+            ax.text(_MOST_MODES + 3, (low + high) / 2, f"ρ = {rho:g}", va="center")
+        ax.set(title=f"({letter})  $c$ = {c:+g}".replace("-", "−"), xlabel="dimension $n$", xlim=(0, _MOST_MODES + 19))
+        ax.set_xticks(range(0, _MOST_MODES + 1, 10))
+        ax.spines["bottom"].set_bounds(0, _MOST_MODES)
     fig.axes[0].set_ylabel(r"index $-\Phi^{-1}(\Phi_n)$", labelpad=10)
     fig.legend(handles=fig.axes[0].lines[:3], loc="outside upper center", ncols=3)
 

@@ -198,7 +198,9 @@ def jacket_groups(fig: Figure, structure: sr.Structure) -> None:
         ax.plot(*place[f"{corner}0"] - [0, 1.8], "^", color=GREY, ms=9)
     for k in (1, 2, 3):
         ax.annotate(f"$y_{k}$", place[f"C{k}"] + [2, 0], color=RED, va="center")
-        ax.annotate(f"$y_{k + 4}$", (place[f"A{k}"] + place[f"A{k - 1}"]) / 2 - [2.5, 0], color=BLUE, ha="right")
+        diagonal = (place[f"A{k}"] + place[f"D{k - 1}"]) / 2
+        leader = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "shrinkB": 0}
+        ax.annotate(f"$y_{k + 4}$", diagonal, diagonal - [17, 0], arrowprops=leader, color=BLUE, va="center")
     ax.annotate("$y_4$", (place["C0"] + place["C1"]) / 2 + [2, 0])
     top = paper.HEIGHTS[-1]
     ax.annotate("deck $G$", (0, top + 3), (0, top + 15), arrowprops=arrow, ha="center")

@@ -94,8 +94,8 @@ def backups(fig: Figure, rho: float = 0.64, beta: float = 3.0) -> str:
     ax.minorticks_off()
     ax.grid()
     fig.legend(loc="outside upper center", ncols=3)
-    second, third, *_, tenth = pf[:-1] / pf[1:]
-    return f"Factor gained by the second element: {second:.1f}; the third: {third:.1f}; the tenth: {tenth:.1f}."
+    second, third, *_, tenth = (f"{gain:,.{int(gain < 100)}f}" for gain in pf[:-1] / pf[1:])
+    return f"Factor gained by the second element: {second}; the third: {third}; the tenth: {tenth}."
 
 
 def backups_explorer() -> Explorer:

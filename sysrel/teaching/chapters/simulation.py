@@ -48,9 +48,9 @@ def _points(ax: Axes, u: Array, fails: np.ndarray) -> None:
 def _estimates(ax: Axes, ratios: Array, errors: Array) -> int:
     """Draw runs as multiples of the exact value, and return how many of their bars miss it."""
     run, misses = np.arange(1, len(ratios) + 1), np.abs(ratios - 1) > errors
-    for shown, color, marker in ((~misses, BLUE, "o"), (misses, RED, "x")):
+    for shown, color, marker, name in ((~misses, BLUE, "o", "bar covers"), (misses, RED, "s", "bar misses")):
         ax.vlines(run[shown], (ratios - errors)[shown], (ratios + errors)[shown], color=color, lw=1)
-        ax.plot(run[shown], ratios[shown], marker, color=color, ms=4)
+        ax.plot(run[shown], ratios[shown], marker, color=color, ms=4, label=name)
     ax.axhline(1, color=BLACK, lw=1.2)
     ax.set(xlabel="run", ylabel="estimate / exact value", xlim=(0, len(ratios) + 1))
     return int(misses.sum())
@@ -66,7 +66,7 @@ def two_clouds(fig: Figure, crude: Array, aimed: Array) -> None:
     fig.legend(*ax.get_legend_handles_labels(), loc="outside right center", markerscale=2, handletextpad=0.1)
 
 
-@figure(height=3.2)
+@figure(height=3.4)
 def aiming(fig: Figure, distance: float = 2.45, width: float = 1.0) -> str:
     """Twenty runs of importance sampling on RP75, from one normal cloud on the diagonal."""
     left, right = fig.subplots(1, 2)
@@ -80,6 +80,7 @@ def aiming(fig: Figure, distance: float = 2.45, width: float = 1.0) -> str:
     _points(left, u[:, 0, :500], fails[0, :500])
     misses = _estimates(right, ratios, errors)
     right.set(ylim=(0, 2), xticks=[1, 5, 10, 15, 20])
+    fig.legend(loc="outside upper center", ncols=4, handletextpad=0.1)
     return (
         f"The median run gives {np.median(ratios):.2f} of the exact value, and the median bar is "
         f"±{np.median(errors):.2f}. Bars that miss: {misses} of {len(ratios)}."
@@ -177,6 +178,7 @@ def error_bars(fig: Figure, runs: Sequence[sr.SimulationResult], exact: float) -
     ax = fig.subplots()
     _estimates(ax, *np.array([(run.pf, run.error) for run in runs]).T / exact)
     ax.set(ylim=(0.75, 1.25))
+    fig.legend(loc="outside upper center", ncols=2)
 
 
 @figure(height=5.3)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -67,7 +68,9 @@ def _after_step(step: int) -> tuple[sr.Analysis, sr.UnzipResult]:
     """The state analysed at this step, and the paths found so far."""
     visited = _VISITS[: step + 1]
     ends = [path for start in visited for k in _critical(start) if (path := (*start, k)) not in visited]
-    return _frame().analyse(visited[-1]), sr.unzip(_frame(), paths=ends)
+    found = sr.unzip(_frame(), paths=ends)
+    steady = tuple(sorted(found.tree, key=lambda branch: branch.beta))  # so that rows keep their places
+    return _frame().analyse(visited[-1]), replace(found, tree=steady)
 
 
 @figure(height=3.9)
@@ -132,7 +135,7 @@ def windows_explorer() -> Explorer:
         _searched(*search)
     return Explorer(
         windows,
-        alt="The probability found against the width of the window. It stays level up to a width of one, "
+        alt="The probability found against the width of the window. It stays level between widths of a half and one, "
         "then rises to the accurate value, while the bar for the pruned paths shrinks to nothing.",
         window=Slider("Window Δβ", _WINDOWS),
         level=Slider("Level", [2, 3]),
