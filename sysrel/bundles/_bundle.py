@@ -214,9 +214,9 @@ class Bundle:
     def simulate(
         self,
         load: Any,
+        *,
         cov: float = 0.03,
         rng: Seed = None,
-        *,
         method: Method = "auto",
         max_evaluations: int = 10_000_000,
         executor: Executor | None = None,

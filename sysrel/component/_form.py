@@ -139,8 +139,10 @@ def find_tangent(state: LimitState, step: float, start: Mapping[str, float] | No
 def form_result(state: LimitState, tangent: Tangent) -> FormResult:
     """Express a tangent in the user's names and units."""
     space = state.space
-    alpha = dict(zip(space.names, state.embed(tangent.alpha).tolist(), strict=True))
-    point = space.from_standard(state.embed(tangent.point))
+    # An infinite index has neither a normal nor a design point.
+    normal, u = (tangent.alpha, tangent.point) if tangent.alpha.size else np.zeros((2, len(state.axes)))
+    alpha = dict(zip(space.names, state.embed(normal).tolist(), strict=True))
+    point = space.from_standard(state.embed(u))
     return FormResult(float(ndtr(-tangent.beta)), float(tangent.beta), alpha, point, state.evaluations, space)
 
 

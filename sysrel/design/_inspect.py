@@ -182,7 +182,7 @@ class HotSpots:
         return result
 
     def simulate(
-        self, plan: InspectionPlan, costs: LifeCosts | None = None, samples: int = 200_000, rng: Seed = None
+        self, plan: InspectionPlan, costs: LifeCosts | None = None, *, samples: int = 200_000, rng: Seed = None
     ) -> LifeResult:
         """Return what `assess` does, by playing out whole lives with their inspections and repairs.
 

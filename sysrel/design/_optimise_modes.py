@@ -205,4 +205,4 @@ class Mechanisms:
 
     def simulation(self, structure: Structure, cov: float) -> SimulationResult:
         """Load samples to collapse step by step, which needs no list of mechanisms."""
-        return progressive(structure, cov, self.seed)
+        return progressive(structure, cov=cov, rng=self.seed)

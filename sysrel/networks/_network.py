@@ -202,7 +202,7 @@ class ActivityNetwork:
         listed = series(margins.beta, margins.corr, max(rtol, cov / 3) if unlisted else rtol, generator)
         pf, beta, error = listed.pf, listed.beta, listed.error
         if unlisted:
-            whole = self.simulate(date, cov, generator, progress=False)
+            whole = self.simulate(date, cov=cov, rng=generator, progress=False)
             if whole.pf:
                 pf, beta = whole.pf, whole.beta
             error = whole.error
@@ -230,15 +230,15 @@ class ActivityNetwork:
         bounds = ditlevsen_bounds(margins.beta, margins.corr)
         if graph.count_paths() == len(margins.paths):
             return bounds
-        whole = self.simulate(date, cov, generator, progress=False)
+        whole = self.simulate(date, cov=cov, rng=generator, progress=False)
         return ordered_bounds(min(bounds.lower, whole.pf or 1.0), max(bounds.upper, whole.pf + whole.error))
 
     def simulate(
         self,
         date: float,
+        *,
         cov: float = 0.03,
         rng: Seed = None,
-        *,
         max_evaluations: int | None = None,
         progress: Progress = True,
     ) -> SimulationResult:

@@ -66,7 +66,7 @@ def log_cut_sets(
 
     parts = np.zeros(len(regions))
 
-    bases = [region.basis.astype(kind) for region in regions.values()]
+    bases: list[Array] = [region.basis.astype(kind) for region in regions.values()]
 
     def margin_slopes() -> Iterator[Array]:
         """Yield every margin's slopes along each set's directions. All at once would fill the memory."""

@@ -56,7 +56,8 @@ class CollapseResult(Probability):
     Attributes
     ----------
     pf, beta, error : float
-        Over all mechanisms. `error` covers both the integration and the mechanisms not found.
+        Over all mechanisms. `error` covers both the integration and the mechanisms not found,
+        but not the spacing of hinges under a uniform load; see `collapse`.
     mechanisms : tuple of Mechanism
         By rising index, down to a millionth of the likeliest one's probability.
     shares : tuple of float
@@ -108,6 +109,10 @@ def collapse(structure: Structure, rtol: float = 1e-2, rng: Seed = None) -> Coll
     This is rigid-plastic theory with small displacements: it knows nothing of buckling, of
     limited rotation capacity or of second-order effects, and stiffness plays no part.
 
+    Under a uniform load, hinges form only at twentieths of the span. That can make the collapse load
+    up to 0.5 % too high, which is several per cent of a small probability. A node at the hinge's
+    true place, or any node that shortens the span, reduces it.
+
     Examples
     --------
     >>> s = sr.Structure({"R": sr.Normal(100, 10), "P": sr.Normal(40, 8)})
@@ -121,6 +126,8 @@ def collapse(structure: Structure, rtol: float = 1e-2, rng: Seed = None) -> Coll
     assembly, rtol, generator = as_structure(structure), as_tolerance(rtol, least=1e-3), as_generator(rng)
     require_ductile(assembly, "collapse")
     warn_of_own_limit_states(assembly, "collapse")
+    for part in (assembly.sections.elastic, *assembly.sections.capacity):
+        assembly.margins.check_smooth(part)
     known = Catalogue(assembly, generator)
     known.explore()
     if not known.motions or not math.isfinite(known.beta.min()):
@@ -147,8 +154,8 @@ def collapse(structure: Structure, rtol: float = 1e-2, rng: Seed = None) -> Coll
             break
         known.improve(before)
         size = min(2 * size, 100_000) if complete and missed.value < rtol * rough.value else size
-    part, shares = _known_part(known, rtol / 2, before)
-    pf, error = min(part.value + missed.value, 1.0), math.hypot(part.error, missed.error)
+    main, shares = _known_part(known, rtol / 2, before)
+    pf, error = min(main.value + missed.value, 1.0), math.hypot(main.error, missed.error)
     if error > 1.05 * rtol * pf:
         warn(
             f"the search for mechanisms stopped at a relative error of {error / pf:.1e}, above rtol={rtol:g}",

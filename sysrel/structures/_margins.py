@@ -19,6 +19,7 @@ class Margins:
     def __init__(self, space: StandardSpace) -> None:
         self.space, self.width = space, len(space.names) + 1
         self.normal = all(isinstance(space._marginals.get(name), Normal) for name in space.names)
+        self._discrete = {name for name, variable in space._marginals.items() if variable._discrete}
         self._medians = self.at(np.zeros((self.width - 1, 1)))[:, 0]
         means = [getattr(space._marginals.get(name), "mean", np.nan) for name in space.names]
         #: The means, or the medians of variables that have none.
@@ -61,17 +62,42 @@ class Margins:
 
     def tangents(self, coefficients: Array) -> tuple[Array, Array]:
         """Return each margin's index and unit normal. One that cannot change sign has an infinite index."""
+        self.check_smooth(coefficients)
         count, dims = len(coefficients), self.width - 1
         beta, alpha = np.where(coefficients @ self._medians > 0, np.inf, -np.inf), np.zeros((count, dims))
         todo = np.flatnonzero(coefficients[:, :-1].any(axis=1))
         if not self.space._conditionals:
             todo = self._iterate(coefficients, todo if self.normal else self._can_fail(coefficients, todo), beta, alpha)
+            todo = todo if self.normal else np.union1d(todo, self._comes_nearer(coefficients, beta))
         for i in todo:  # the careful search, for what the quick one left
             with suppress(NoSurface):
                 found = nearest_tangent(partial(self._value, coefficients[i]), dims, "a margin of the structure")
                 beta[i], alpha[i] = found.beta, found.alpha
         alpha[~np.isfinite(beta)] = np.eye(1, dims)
         return beta, alpha
+
+    def check_smooth(self, coefficients: Array) -> None:
+        """Refuse margins in discrete variables, which have no gradient to follow."""
+        if not self._discrete:
+            return
+        used = [self.space.names[j] for j in np.flatnonzero(coefficients[:, :-1].any(axis=0))]
+        for name in self.space._with_parents(used):
+            if name in self._discrete:
+                raise ValueError(
+                    f"X[{name!r}] is discrete, so the structure's margins have no design points; use progressive, "
+                    "or analyse each of its values as a case of its own"
+                )
+
+    def _comes_nearer(self, coefficients: Array, beta: Array) -> np.ndarray:
+        """Return the margins that one variable alone, with a long or second hump, turns sooner than `beta` says."""
+        nearer, centre = np.zeros(len(beta), bool), coefficients @ self._medians
+        for j, variable in enumerate(self.space._marginals.values()):
+            if not isinstance(variable, Normal) and (i := np.flatnonzero(coefficients[:, j] * np.isfinite(beta))).size:
+                c = coefficients[i, j]
+                with np.errstate(all="ignore"):
+                    moved = variable.from_standard(-0.995 * beta[i] * np.sign(c)) - self._medians[j]
+                    nearer[i] |= (centre[i] + c * moved) * beta[i] < 0
+        return np.flatnonzero(nearer)
 
     def _value(self, coefficients: Array, u: Array) -> Array:
         used = np.flatnonzero(coefficients)

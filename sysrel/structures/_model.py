@@ -225,6 +225,9 @@ class Structure:
         what = f"the load on member {member!r}"
         if at is not None and not 0 < (at := as_number(at, f"at of {what}")) < 1:
             raise ValueError(f"at of {what} is a share of the length, between 0 and 1; got {at:g}")
+        if at is not None:  # places that read the same are one place, with one hinge
+            others = (load.at for load in self._loads if isinstance(load, MemberLoad) and load.member == member)
+            at = next((other for other in others if other and f"{other:.6g}" == f"{at:.6g}"), at)
         vector = self._vector(x, y, z, np.zeros(3), what)[:3]
         self._loads.append(MemberLoad(member, as_amount(size, self._space, what), vector, at))
         self._built = None
@@ -357,10 +360,11 @@ class Structure:
         length = float(np.linalg.norm(span))
         if length <= 1e-12 * np.abs(self._nodes[end].at).max():
             raise ValueError(f"member {name!r} has no length: nodes {start!r} and {end!r} are at the same place")
-        axial = {
-            "tension": compression if tension is None else tension,
-            "compression": tension if compression is None else compression,
-        }
+        # One serves for both; the given one comes first, so that an error names it.
+        if tension is None:
+            axial = {"compression": compression, "tension": compression}
+        else:
+            axial = {"tension": tension, "compression": tension if compression is None else compression}
         found = as_capacities(axial | moments, brittle, residual, self._space, self._medians, name)
         EA = as_number(EA, f"EA of {name!r}", positive=True)
         return Member(name, start, end, span / length, length, EA, found["tension"], found["compression"]), found

@@ -20,16 +20,17 @@ class _Reserve:
     structure: Structure
 
     def __call__(self, /, **x: Any) -> Any:
-        if not all(np.isfinite(value).all() for value in x.values()):
-            raise ValueError("a variable is not finite")
-        return np.minimum(self.structure.load_factor(x), 1e6) - 1
+        defined = np.all(np.broadcast_arrays(*map(np.isfinite, x.values())), axis=0)
+        if not np.all(defined):  # SciPy's far tails can be infinite
+            x = {name: value if np.isfinite(value).all() else np.where(defined, value, 0) for name, value in x.items()}
+        return np.where(defined, np.minimum(self.structure.load_factor(x), 1e6) - 1, np.nan)
 
 
 def progressive(
     structure: Structure,
+    *,
     cov: float = 0.03,
     rng: Seed = None,
-    *,
     max_evaluations: int = 10_000_000,
     executor: Executor | None = None,
     progress: Progress = True,

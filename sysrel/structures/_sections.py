@@ -1,6 +1,8 @@
 """The cross-sections at which failure is checked, each a linear combination of basic forces."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -45,8 +47,8 @@ class Sections:
         self.limited, self.residual = np.zeros((2, count), bool), np.ones((2, count))
         self.element, self.group, self.plane = (np.array([f[k] for f in self._found], int) for k in range(3))
         self.at = np.array([f[3] for f in self._found])
-        # A span's outermost station is its weakest only when the moment peaks at the hinge beside it.
-        self.beside_hinge = np.array([self._is_beside_hinge(i) for i in range(count)], bool)
+        self._station = (self.plane >= 0) & (np.bincount(self.group)[self.group] > 1)
+        self._neighbours = self._find_neighbours()
         self.unit = np.where(self.plane < 0, 1.0, assembly.size)
         rows = sparse.lil_array((count, len(assembly.basics)))
         for i, (*_, row, direct, capacities) in enumerate(self._found):
@@ -94,13 +96,9 @@ class Sections:
         beta = np.full((2, len(self)), np.inf)
         for sense, sign in enumerate((1, -1)):
             able = self.limited[sense]
-            beta[sense, able] = self._assembly.margins.tangents(self.capacity[sense, able] - sign * self.elastic[able])[
-                0
-            ]
-        for sense in (0, 1):
-            order = np.argsort(beta[sense], kind="stable")
-            weakest = order[np.unique(self.group[order], return_index=True)[1]]
-            beta[sense, np.isin(self.group, self.group[weakest[self.beside_hinge[weakest]]])] = np.inf
+            margins = self.capacity[sense, able] - sign * self.elastic[able]
+            beta[sense, able] = self._assembly.margins.tangents(margins)[0]
+        beta[self.shadowed(beta)] = np.inf
         order = np.lexsort((np.abs(self.at - 0.5), beta.min(axis=0)))
         chosen = np.sort(order[np.unique(self.group[order], return_index=True)[1]])
         loads = self.elastic[:, self._assembly.load_columns] / np.maximum(self._assembly.load_scale, 1e-300)
@@ -116,14 +114,28 @@ class Sections:
                 keep.append(i)
         return np.array(keep, int)
 
-    def _is_beside_hinge(self, i: int) -> bool:
-        element = self.elements[self.element[i]]
-        if self.plane[i] < 0 or np.count_nonzero(self.group[max(i - 1, 0) : i + 2] == self.group[i]) == 1:
-            return False
-        member = self._assembly.model._members[str(element.member)]
-        hinges = [load.at for load in self._assembly.member_loads[member.name] if load.at is not None]
-        hinges += [end for end in (0, 1) if member.rigid[end]]
-        return any(abs(self.at[i] - at) < 0.076 for at in hinges)
+    def shadowed(self, beta: Array, failed: Sequence[tuple[int, int]] = ()) -> np.ndarray:
+        """Mark the sections (sense, section) that only lie on the flank of a neighbour's peak of moment.
+
+        These are the stations of a span with a weaker neighbour, and whatever adjoins a (sense, section) that `failed`.
+        """
+        out = self._station & (beta[:, self._neighbours].min(axis=1) < beta - 1e-9)
+        for sense, i in failed:
+            out[sense, self._neighbours[:, i]] = True
+        return out
+
+    def _find_neighbours(self) -> np.ndarray:
+        """Return the section before and after each one along a span, or the section itself where there is none."""
+        neighbours = np.tile(np.arange(len(self)), (2, 1))
+        lines: dict[tuple[Any, ...], list[int]] = {}
+        side = self.group - self.group[np.searchsorted(self.element, self.element)]  # of the interaction
+        for i in np.flatnonzero(self.plane >= 0).tolist():
+            lines.setdefault((self.elements[self.element[i]].member, self.plane[i], side[i]), []).append(i)
+        for line in lines.values():
+            for i, j in pairwise(sorted(line, key=lambda k: self.at[k])):
+                if self._station[i] or self._station[j]:
+                    neighbours[1, i], neighbours[0, j] = j, i
+        return neighbours
 
     def _share_a_node(self, i: int, j: int) -> bool:
         first, second = (self._assembly.model._members[str(self.elements[self.element[k]].member)] for k in (i, j))

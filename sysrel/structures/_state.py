@@ -202,10 +202,13 @@ class State:
         senses, rows = np.nonzero(possible)
         margins = sections.capacity[senses, rows] - (1 - 2 * senses)[:, None] * self.section_forces(rows)
         beta, alpha = self.assembly.margins.tangents(margins)
-        order = np.argsort(beta, kind="stable")
+        table = np.full(possible.shape, np.inf)
+        table[senses, rows] = beta
+        shadowed = sections.shadowed(table, [(f.sense, f.section) for f in self.failures if f.section >= 0])
+        order = np.lexsort((beta, shadowed := shadowed[senses, rows]))
         best = order[np.unique((2 * sections.group[rows] + senses)[order], return_index=True)[1]]
         failures = list(map(Failure, sections.element[rows[best]].tolist(), rows[best].tolist(), senses[best].tolist()))
-        beta, alpha = np.where(sections.beside_hinge[rows[best]], np.inf, beta[best]), alpha[best]
+        beta, alpha = np.where(shadowed[best], np.inf, beta[best]), alpha[best]
         for check in self.assembly.model._checks.values():
             if not self.gone[element := self.assembly.index[check.name]]:
                 index, normal = self._check_tangent(check)

@@ -178,6 +178,8 @@ def unzip(
     -----
     Non-normal variables make each margin a first-order one. Perfectly correlated elements count once,
     unless they leave different structures for the next level. A failed element never unloads.
+    A span under uniform load fails at its likeliest place only. Where the peak of its moment wanders,
+    that can lose a tenth of the probability, which neither `error` nor `pruned` shows.
 
     Examples
     --------

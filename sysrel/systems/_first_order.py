@@ -13,7 +13,7 @@ from .._checks import AccuracyWarning, Seed, as_generator, as_tolerance, warn
 from .._results import Probability, html_table
 from ..component._form import FormResult, as_step, find_tangent, form_result
 from ..component._limit_state import LimitState
-from ..component._search import STEP
+from ..component._search import STEP, NoSurface, Tangent
 from ..variables._space import StandardSpace
 from ._joint import joint_tangents
 from ._linear import LinearSystem
@@ -114,7 +114,8 @@ def form(  # type: ignore[misc]
     ------
     ConvergenceError
         If no point is found that lies on the surface with its normal through the origin,
-        or if a probe shows that the surface comes nearer than that point.
+        or if a probe shows that the surface comes nearer than that point. In a system, a limit
+        state that never changes sign gets an infinite index instead, with an `AccuracyWarning`.
 
     See Also
     --------
@@ -138,7 +139,7 @@ def form(  # type: ignore[misc]
 
     generator, states = as_generator(rng), g._states(space, executor)
     cut_sets = g.logic.cut_sets()  # refuses an oversized logic before any search is paid for
-    tangents = {name: find_tangent(state, step, start) for name, state in states.items()}
+    tangents = {name: _mode_tangent(state, step, start) for name, state in states.items()}
     components = {name: form_result(states[name], t) for name, t in tangents.items()}
     planes = {name: (t.beta, states[name].normal(t)) for name, t in tangents.items()}
     points: dict[CutSet, dict[str, float]] = {}
@@ -170,3 +171,16 @@ def form(  # type: ignore[misc]
         )
     evaluations = max(state.evaluations for state in states.values())
     return SystemResult(total.pf, total.beta, total.error, components, linear, points, evaluations, original)
+
+
+def _mode_tangent(state: LimitState, step: float, start: Mapping[str, float] | None) -> Tangent:
+    """Let one mode that never changes sign have an infinite index, so that the others still get an answer."""
+    try:
+        return find_tangent(state, step, start)
+    except NoSurface as absent:
+        verdict = "never" if absent.beta > 0 else "always"
+        warn(
+            f"{state.name} kept its sign at every point tried, so it is taken {verdict} to fail; check with simulate",
+            AccuracyWarning,
+        )
+        return Tangent(absent.beta, np.zeros(0), 0.0)

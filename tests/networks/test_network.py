@@ -94,13 +94,13 @@ def test_any_durations_side_by_side_are_exact():
     exact = 1 - np.prod([d.cdf(12) for d in durations])
     net = side_by_side(*durations, 11, sr.Uniform(5, 1))
     assert net.form(12).pf == pytest.approx(exact, rel=1e-4)
-    assert net.simulate(12, 0.005).pf == pytest.approx(exact, rel=0.015)
+    assert net.simulate(12, cov=0.005).pf == pytest.approx(exact, rel=0.015)
 
 
 def test_a_rare_delay_keeps_its_relative_accuracy():
     net = side_by_side(sr.Lognormal(10, 2), sr.Lognormal(10, 2))
     assert net.form(80).pf == pytest.approx(2 * sr.Lognormal(10, 2).sf(80), rel=1e-4, abs=0)
-    sampled = net.simulate(25, 0.05)
+    sampled = net.simulate(25, cov=0.05)
     assert sampled.method == "subset"
     assert abs(sampled.pf - 2 * sr.Lognormal(10, 2).sf(25)) < sampled.error
 
@@ -120,7 +120,7 @@ def test_constants_meet_a_date_that_they_reach_exactly():
 
 def test_discrete_durations_are_simulated_and_may_tie():
     net = side_by_side(stats.randint(1, 5), stats.randint(1, 5))
-    assert net.simulate(3, 0.01).pf == pytest.approx(7 / 16, rel=0.03)
+    assert net.simulate(3, cov=0.01).pf == pytest.approx(7 / 16, rel=0.03)
     assert list(net.criticality().paths.values()) == pytest.approx([10 / 16] * 2, abs=0.011)
     with pytest.raises(ValueError, match="'a' is discrete"):
         net.form(3)
@@ -189,7 +189,7 @@ def test_doubtful_answers_come_with_a_warning():
     with pytest.warns(sr.AccuracyWarning, match="heavy a tail"):
         build(FOOTBRIDGE, controlled_at_half_time).form(45)
     with pytest.warns(sr.AccuracyWarning, match="ran out"):
-        build(FOOTBRIDGE).simulate(38, 0.001, max_evaluations=1000)
+        build(FOOTBRIDGE).simulate(38, cov=0.001, max_evaluations=1000)
 
 
 def test_answers_repeat_and_follow_changes():

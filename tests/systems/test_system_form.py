@@ -122,3 +122,13 @@ def test_the_narrowest_bounds_from_single_probabilities_are_frechets(scale):
 def test_bad_partial_information_is_named(known, cause):
     with pytest.raises(ValueError, match=cause):
         sr.narrowest_bounds(sr.any_of("a", "b"), known)
+
+
+@pytest.mark.parametrize("joint", [False, True])
+def test_a_mode_that_cannot_fail_leaves_the_others_their_answer(joint):
+    X = {"R": sr.Uniform(100, 10), "S": sr.Uniform(40, 5), "Q": sr.Gumbel(50, 10)}
+    modes = {"never": lambda R, S: R - S, "real": lambda R, Q: R - Q}
+    with pytest.warns(sr.AccuracyWarning, match="never.* taken never to fail"):
+        either, both = (sr.form(make(modes), X, joint=joint) for make in (sr.System.series, sr.System.parallel))
+    assert either.pf == pytest.approx(sr.form(modes["real"], X).pf) and both.pf == 0
+    assert either.components["never"].beta == np.inf and either.shares[("real",)] == pytest.approx(1)
