@@ -23,10 +23,9 @@ from ..variables._adapters import Constant, as_variable
 from ..variables._distributions import Normal, Uniform, Variable
 from ..variables._space import MAX_VARIABLES, StandardSpace
 from ._ordering import ordered_normals
+from ._strength import largest_total
 
 MAX_ELEMENTS = 500
-_HALVINGS = 8
-_NUMBERS = 30_000  # forces found in one call, where several deformations fit
 Values = dict[str, Any]  # an array (elements, bundles) for each random variable, a float for each constant
 
 
@@ -286,30 +285,7 @@ class Bundle:
         return self._call(self._force, {**x, str(self._deformation): np.maximum(deformation, 0) * (1 - 1e-14)})
 
     def _strength(self, x: Values) -> Array:
-        peaks = self._peaks(x)
-
-        def total(rows: Array) -> Array:
-            """Return the bundles' forces at each row of deformations."""
-            sums, size = [], _NUMBERS // (peaks.size + 1) + 1
-            for i in range(0, len(rows), size):
-                deformation = np.maximum(rows[i : i + size, None], 0)
-                forces = self._forces(deformation, x)
-                sums.append((np.where(peaks < deformation, 0, forces) if self._brittle else forces).sum(axis=1))
-            return np.vstack(sums)
-
-        ordered = np.sort(peaks, axis=0)
-        totals = total(ordered)
-        best = totals.max(axis=0)
-        if self._brittle:
-            return best
-        k, each = totals.argmax(axis=0), np.arange(len(best))
-        low, at, high = (ordered[np.clip(k + step, 0, self._n - 1), each] for step in (-1, 0, 1))
-        for _ in range(_HALVINGS):
-            points = np.array([low, (low + at) / 2, at, (at + high) / 2, high])
-            totals = np.vstack([best, total(points[[1, 3]])])
-            k, best = np.array([2, 1, 3])[totals.argmax(axis=0)], totals.max(axis=0)
-            low, at, high = (points[k + step, each] for step in (-1, 0, 1))
-        return best
+        return largest_total(partial(self._forces, x=x), self._peaks(x), self._brittle)
 
     def _check_curve(self, peak: float) -> None:
         """Refuse a median element whose force is not largest at its peak."""

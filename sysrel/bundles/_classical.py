@@ -10,10 +10,10 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from .._checks import as_count, as_number
 from .._results import Approximation, Shown, from_index, index_of
-from ..variables._adapters import as_variable
+from ..variables._adapters import as_variable, is_discrete
 from ..variables._distributions import Variable
 from ._counting import log_binomial_tail
-from ._daniels import MAX_THREADS, is_discrete, limits
+from ._daniels import MAX_THREADS, limits
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,7 +12,7 @@ from scipy.special import log_ndtr, ndtri_exp
 from .._checks import AccuracyWarning, Array, as_count, warn
 from .._results import Probability, index_of, probability
 from ..normal._tails import log_density
-from ..variables._adapters import Constant, FromScipy, as_variable
+from ..variables._adapters import Constant, FromScipy, as_variable, is_discrete
 from ..variables._distributions import Variable
 from ._counting import log_all, log_not_all
 
@@ -69,11 +69,6 @@ def daniels(n: int, strength: Any, load: Any) -> Probability:
     if log_pf < _NEARLY_CERTAIN:
         return probability(log_pf, _rounding(n, log_pf))
     return _from_survival(log_not_all(z), 10 * _rounding(n, 0.0))
-
-
-def is_discrete(variable: Variable) -> bool:
-    """Tell whether a variable lacks a density."""
-    return isinstance(variable, Constant) or variable._discrete
 
 
 def limits(n: int, strength: Variable, load: float) -> Array:

@@ -130,6 +130,7 @@ class HotSpots:
             possible results of the remaining inspections.
         rtol : float, optional
             The relative tolerance of the probability. Missing it gives an `AccuracyWarning`.
+            It holds up to an index of 11; a higher result says only that the index is above that.
 
         Returns
         -------

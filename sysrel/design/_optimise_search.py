@@ -79,6 +79,7 @@ class Sizing:
         self._build, self._cost, self.scaling, self.modes, self.target = build, cost, scaling, modes, target
         self.trail: list[tuple[Array, float, float]] = []
         self._count, self._shift, self._blur = -1, 0.0, _BLURS[0]
+        self._least_size = 0.0
         self._layout: Any = None
         self.names = list(self.structure(np.zeros(len(scaling.names))).elements)
         self.element_targets = element_targets(self.names)
@@ -164,7 +165,10 @@ class Sizing:
         self._estimate = lru_cache(4)(self._sum)
         here = self._at(x)
         self._series = FixedPointIndex(here.beta, here.alpha, self._blur, self.modes.seed)
-        self._size = abs(here.cost) or 1.0
+        # A fixed part of the cost must not set the scale, so the slopes do; but they vanish at a free minimum.
+        size = float(np.abs(self._slopes(tuple(x)).cost).sum())
+        self._least_size = self._least_size or 1e-3 * (size or abs(here.cost) or 1.0)
+        self._size = max(size, self._least_size)
         if accurate is not None:
             estimate = self._estimate(tuple(x))[0]
             self._shift = accurate - estimate if 0 < min(accurate, estimate) <= max(accurate, estimate) < 30 else 0.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import AccuracyWarning, Seed, as_cov, as_generator, as_number, check_choice, warn
 from .._results import Probability, probability
-from ..variables._adapters import as_variable
+from ..variables._adapters import Constant, as_variable, is_discrete
 from ..variables._distributions import Variable
 from ._lattice import Lattice
 from ._pulse import PulseProcess, largest_sums
@@ -52,7 +52,8 @@ def combine_loads(
     -------
     Probability
         `error` is that of the convolution or the sampling, not of the method.
-        Probabilities below about 1e-140 come out as 0.
+        Probabilities below about 1e-140 come out as 0. In the convolution, fixed or discrete
+        loads that come within about 0.05 % of a fixed resistance count as reaching it.
 
     See Also
     --------
@@ -110,11 +111,20 @@ def _as_problem(resistance: Any, loads: Any) -> Problem:
 def _refined(problem: Problem, measure: Callable[[Lattice], float], certain: float) -> tuple[float, float]:
     """Refine the lattice until the answer settles; return it with its relative error."""
     value, error = math.nan, math.inf
-    for n in (701, 1500, 3201, 7000, 15001):  # not multiples, so that they do not share their rounding
+    resistance, steady, pulses = problem
+    ties = all(map(is_discrete, [resistance, *steady])) and any(is_discrete(load.intensity) for load in pulses)
+    for n in (701, 1500, 3201, 7000, 15001)[3 * ties :]:  # not multiples, so that they do not share their rounding
         lattice = Lattice(*problem, n)
         if lattice.room <= 0:
             return certain, 1e-6
-        previous, value = value, measure(lattice)
+        previous = value
+        if ties:
+            # Rounding would split a tie. Add a little load to carry it over, and extrapolate that load away.
+            nudge = (len(steady) + len(pulses) + 2) * lattice.step
+            once, twice = (measure(Lattice(resistance, [*steady, Constant(k * nudge)], pulses, n)) for k in (1, 2))
+            value = once * (once / twice) if twice else once
+        else:
+            value = measure(lattice)
         error = abs(value - previous) / max(value, previous, 1e-300)
         if error <= _RTOL:
             return value, max(error, 2e-6)

@@ -19,7 +19,7 @@ class Largest(Variable):
 
     def __init__(self, pulse: Variable, count: float, stretch: float = 1.0, shift: float = 0.0) -> None:
         self._pulse, self._count, self._stretch, self._shift = pulse, count, stretch, shift
-        self._some = -math.expm1(-count)
+        self._some, self._discrete = -math.expm1(-count), pulse._discrete
 
     def from_standard(self, u: Any) -> Any:
         n, log_below = self._count, log_ndtr(u) + math.log(self._some)

@@ -37,6 +37,17 @@ def _masses(reached: Array) -> Array:
     return np.maximum(reached - np.append(reached[1:], 0), 0)
 
 
+def _out_of_reach(resistance: Variable, loads: list[Variable]) -> float:
+    """Return a resistance above which failure is too rare to count, so that no cells are spent beyond it."""
+    u = np.linspace(0, 37, 75)
+    with np.errstate(all="ignore"):
+        total = sum(np.maximum(load.from_standard(u), 0) for load in loads)
+        meet = u[np.append(total >= resistance.from_standard(-u), True)[1:].argmax()] + 0.5
+    # Failure is at least as likely as all variables passing that level; one load passing this one is far rarer.
+    far = u >= np.sqrt((len(loads) + 1) * meet**2 + 80)
+    return float(1.1 * np.asarray(total)[far][0]) if far.any() and np.asarray(total)[far][0] > 0 else np.inf
+
+
 class Lattice:
     """A resistance and its loads, in `n` steps. If `room` is not positive, failure is certain."""
 
@@ -44,12 +55,13 @@ class Lattice:
         self.pulses, self._none = pulses, np.eye(1, n + 1)[0]
         signed = [(resistance, -1), *((v, 1) for v in steady)]
         lows = [sign * float(v.from_standard(-sign * _HARMLESS)) for v, sign in signed]
+        lows[0] = float(np.fmax(lows[0], -_out_of_reach(resistance, [*steady, *(p.intensity for p in pulses)])))
         floors = [min(float(p.intensity.from_standard(-_HARMLESS)), 0.0) for p in pulses]
         self.room = -sum(lows) - sum(floors)
         if self.room <= 0:
             return
-        self._step = self.room / (n - 0.5)
-        self._edges = (np.arange(n + 1) - 0.5) * self._step
+        self.step = self.room / (n - 0.5)
+        self._edges = (np.arange(n + 1) - 0.5) * self.step
         self._steady = self._sum([self._cells(v, low, sign) for (v, sign), low in zip(signed, lows, strict=True)])
         self._on = [self._cells(p.intensity, low) for p, low in zip(pulses, floors, strict=True)]
         self._off = [self._cells(Constant(0.0), low) for low in floors]
@@ -57,7 +69,7 @@ class Lattice:
 
     def _cells(self, variable: Variable, low: float, sign: int = 1) -> Array:
         if isinstance(variable, Constant):  # shared between the two nearest cells, so that its mean is kept
-            reached = np.clip((sign * variable.mean - low - self._edges) / self._step + 0.5, 0, 1)
+            reached = np.clip((sign * variable.mean - low - self._edges) / self.step + 0.5, 0, 1)
         else:
             with np.errstate(all="ignore"):
                 reached = ndtr(-sign * variable.to_standard(sign * (low + self._edges)))

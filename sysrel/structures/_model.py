@@ -32,7 +32,8 @@ class Structure:
 
     Notes
     -----
-    A *capacity* or a load's size is a variable's name, ``(factor, name)`` or a number.
+    A *capacity* or a load's size is a variable's name, ``(factor, name)`` or a number. A name that
+    stands for a number in `X` is built in as that number; to vary it later, build the structure again.
 
     Signs: in the plane, x points right and y up, and an applied moment turns anticlockwise.
     In space z points up. Axial force is positive in tension. A bending moment is positive if it

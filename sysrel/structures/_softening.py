@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from .._checks import (
     AccuracyWarning,
@@ -33,6 +34,7 @@ from ._mechanism import Mechanism
 
 Law = Callable[[str, Any, Mapping[str, Any]], Any]
 MAX_STATES, MAX_MECHANISMS = 200, 1000
+_GROSS = 4  # a factor on the probability that no mild curvature explains
 
 
 @dataclass(frozen=True, repr=False)
@@ -188,6 +190,8 @@ class Softening:
         -----
         Near a peak a state can fail in two ways, by hinges that peak too early or too late, and one
         tangent plane sees only one. The result can err to either side, so check it with `simulate`.
+        If the deformation at the peak is random, the index can be one or two units too high. A small
+        sample looks for that, and gives an `AccuracyWarning`.
         """
         space, rtol, generator = StandardSpace(X, corr), as_tolerance(rtol), as_generator(rng)
         medians = self.margins(**space.from_standard(np.zeros(len(space.names))))
@@ -202,6 +206,8 @@ class Softening:
                     warn(f"the peak of mechanisms[{i}] may lie outside the states; add {side} ones", AccuracyWarning)
         modes = tuple(self._mode(i, space, rtol, generator) for i in range(len(self.mechanisms)))
         worst = min(modes, key=lambda mode: mode.beta)
+        for i, mode in enumerate(modes):
+            self._check_gain(i, mode, sum(m.pf for m in modes), space)
         # Direction is costly, and matters only for the modes that add to the probability.
         weighty = [mode for mode in modes if mode.pf > 0.1 * rtol * worst.pf / len(modes)]
         if len(weighty) < 2 or worst.beta < -5:
@@ -232,6 +238,27 @@ class Softening:
                 ) from None
         found = parallel(beta, correlation_of(alpha), rtol, rng)
         return SofteningMode(found.pf, found.beta, found.error, beta, alpha)
+
+    def _check_gain(self, i: int, mode: SofteningMode, pf: float, space: StandardSpace) -> None:
+        """Sample a mode that owes much of its safety to the angles between its planes, and warn if it far exceeds pf."""
+        k = mode.state_beta.argmax()
+        if not 0 < mode.state_beta[k] < 30 or ndtr(-mode.state_beta[k]) < _GROSS * pf:
+            return
+
+        def envelope(**x: Any) -> Any:
+            return self._margins(self._patterns[i], x, {}).max(axis=0)
+
+        centre = -mode.state_beta[k] * mode.state_alpha[k]
+        u = centre[:, None] + np.random.default_rng(0).standard_normal((len(centre), 2000))
+        with np.errstate(all="ignore"):
+            fails = LimitState(envelope, space, names=list(space._all)).on_own_axes(u) <= 0
+        weights = fails * np.exp(centre @ centre / 2 - centre @ u)
+        if weights.mean() - weights.std() / math.sqrt(len(weights)) > _GROSS * pf:
+            warn(
+                f"sampling shows that the tangent planes of mechanisms[{i}] make pf far too low; "
+                "give this object to simulate",
+                AccuracyWarning,
+            )
 
     def _state(self, pattern: _Pattern, deformation: float, /, **x: Any) -> Any:
         turns = pattern.deformations.items()

@@ -123,7 +123,14 @@ class LinearSystem:
 
         def join(parts: Sequence[tuple[float, Array]], kind: Any) -> tuple[float, Array]:
             beta, alpha = map(np.array, zip(*parts, strict=True))
-            margin = equivalent_margin(beta, alpha, kind=kind, dominant=dominant, rtol=rtol, rng=rng)
+            try:
+                margin = equivalent_margin(beta, alpha, kind=kind, dominant=dominant, rtol=rtol, rng=rng)
+            except ValueError as error:  # a gate that never or always fails has no margin, but the system may
+                whole = (series if kind == "series" else parallel)(beta, correlation_of(alpha), rtol, rng)
+                if math.isfinite(whole.beta):
+                    raise
+                last[:] = [error]
+                return whole.beta, alpha[0]
             last[:] = [margin]
             return margin.beta, margin.alpha
 
@@ -133,8 +140,10 @@ class LinearSystem:
             choices = Logic(logic.k, tuple(map(str, range(len(parts))))).cut_sets()
             return join([join([parts[int(i)] for i in chosen], "parallel") for chosen in choices], "series")
 
-        last: list[LinearMargin] = []
+        last: list[LinearMargin | ValueError] = []
         self.logic._fold(lambda literal: tuple(x[0] for x in self._margins([literal])), gate)
+        if isinstance(last[0], ValueError):
+            raise last[0]
         return last[0]
 
     def cut_set_bounds(self, *, pairwise: bool = False, integrate: Callable[..., Any] = parallel) -> Bounds:
@@ -158,6 +167,8 @@ class LinearSystem:
             ) from None
         if len(self._cut_sets) > MAX_PAIRED:
             raise ValueError(f"the system has {len(self._cut_sets)} cut sets; the limit for bounds is {MAX_PAIRED}")
+        if not self._cut_sets:
+            return ordered_bounds(0.0, 0.0)
         alone = np.array([integrate(*self._indices(s)).pf for s in self._cut_sets])
         sets = [self._cut_sets[i] for i in np.argsort(-alone, kind="stable")]
         joint = np.diag(-np.sort(-alone))

@@ -57,6 +57,8 @@ def narrowest_bounds(logic: Event, known: Mapping[Any, Any]) -> Bounds:
     states = {name: 0.5 - (np.arange(2 ** len(names)) >> i & 1) for i, name in enumerate(names)}
     target = logic._margin(states) <= 0
     member = np.array([event._margin(states) <= 0 for event in events] + [np.ones_like(target)])
+    likely = np.append(low[:-1] > 0.5, False)  # the digits of these lie in their complements
+    member[likely], low[likely], high[likely] = ~member[likely], 1 - high[likely], 1 - low[likely]
     # The solver's tolerances are absolute, so measure each state and each row in its own largest value.
     cap = np.ones(len(target))
     for row, limit in zip(member, high, strict=True):

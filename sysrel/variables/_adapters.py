@@ -34,6 +34,8 @@ class FromScipy(Variable):
         self._ppf, self._isf = (source.icdf, source.iccdf) if modern else (source.ppf, source.isf)
         self._sf = source.ccdf if modern else source.sf
         self._discrete = isinstance(getattr(source, "dist", source), stats.rv_discrete)
+        if modern and hasattr(source, "pmf"):
+            self._discrete = bool(np.any(source.pmf(source.median()) > 0))
 
     @cached_property
     def mean(self) -> Any:
@@ -45,7 +47,24 @@ class FromScipy(Variable):
 
     def from_standard(self, u: Any) -> Any:
         tail = ndtr(-np.abs(u))
-        return self._shift + self._stretch * np.where(np.greater(u, 0), self._isf(tail), self._ppf(tail))[()]
+        above = self._far_count(tail) if self._discrete else self._isf(tail)
+        return self._shift + self._stretch * np.where(np.greater(u, 0), above, self._ppf(tail))[()]
+
+    def _far_count(self, tail: Any) -> Any:
+        """Invert a discrete upper tail, by bisection where SciPy's one less the tail has rounded to 1."""
+        low = self._isf(np.maximum(tail, 1e-12))
+        if not np.any(far := (tail < 1e-12) & (self._sf(low) > tail)):
+            return low
+        high = low + far
+        for _ in range(60):
+            if not np.any(short := far & (self._sf(high) > tail)):
+                break
+            low, high = np.where(short, high, low), np.where(short, high + 2 * (high - low), high)
+        for _ in range(int(np.log2(np.nanmax(high - low))) + 1):
+            middle = low + np.ceil((high - low) / 2)
+            short = far & (self._sf(middle) > tail)
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return high
 
     def to_standard(self, x: Any) -> Any:
         x = np.subtract(x, self._shift) / self._stretch
@@ -64,6 +83,11 @@ class FromScipy(Variable):
     def _with_moments(self, mean: float, sd: float) -> Variable:
         stretch = self._stretch * sd / self.sd
         return FromScipy(self.source, stretch, mean - stretch * self.source.mean())
+
+
+def is_discrete(variable: Variable) -> bool:
+    """Tell whether a variable lacks a density."""
+    return isinstance(variable, Constant) or variable._discrete
 
 
 def adapt(value: Any, name: str) -> Variable:

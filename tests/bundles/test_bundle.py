@@ -133,3 +133,13 @@ def test_a_bad_bundle_is_refused(change, message):
 def test_a_bad_call_is_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call(threads(3))
+
+
+@pytest.mark.parametrize("n", [2, 3, 5, 20])
+def test_elements_that_yield_and_then_break_are_strongest_just_before_a_break(n):
+    X = {"R": sr.Lognormal(1, 0.15), "Y": sr.Lognormal(1, 0.3)}
+    bundle = sr.Bundle(n, lambda d, R, Y: np.where(d < 2 * Y, R * np.minimum(d / Y, 1), 0), X, peak="Y")
+    R, Y = (X[name].from_standard(np.random.default_rng(k).normal(size=(2000, n))) for k, name in enumerate("RY"))
+    d = 2 * Y[:, :, None]
+    exact = np.where(d <= 2 * Y[:, None], R[:, None] * np.minimum(d / Y[:, None], 1), 0).sum(axis=2).max(axis=1)
+    assert bundle.strength(R=R, Y=Y) == pytest.approx(exact, rel=2e-3)

@@ -286,3 +286,20 @@ def test_the_jacket_has_48_bars_in_seven_groups():
 def test_bad_input_is_named(change, message):
     with pytest.raises(ValueError, match=message):
         sr.optimise(**{"build": hanger, "cost": lambda A: A, "start": {"A": 5}, "target": 3} | change)
+
+
+@pytest.mark.parametrize("fixed", [0, 1e5, 2e6, -15.7])
+def test_a_fixed_part_of_the_cost_does_not_move_the_optimum(fixed):
+    def hanger(A):
+        s = sr.Structure({"f": sr.Normal(250e6, 20e6), "P": sr.Normal(1e5, 2e4)})
+        s.node("top", 0, 1, support="pinned")
+        s.node("hook", 0, 0, support=["x"])
+        s.bar("rod", "top", "hook", EA=2e11 * A, tension=(A, "f"))
+        s.load("hook", "P", y=-1)
+        return s
+
+    exact = brentq(lambda A: (250e6 * A - 1e5) / math.hypot(20e6 * A, 2e4) - 3.8, 1e-4, 1e-2, xtol=1e-12)
+    best = sr.optimise(hanger, lambda A: fixed + 7850 * A, {"A": 2e-3}, target=3.8)
+    assert best.design["A"] == pytest.approx(exact, rel=1e-3)
+    free = sr.optimise(hanger, lambda A: fixed + 1e6 * (A - 1.5e-3) ** 2, {"A": 2e-3}, target=3.8)
+    assert free.design["A"] == pytest.approx(1.5e-3, rel=1e-2)

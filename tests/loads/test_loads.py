@@ -171,3 +171,45 @@ def test_too_few_failed_lives_warn(monkeypatch):
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_load_that_equals_the_resistance_reaches_it():
+    assert sr.crossing_rate(10, [sr.PulseProcess(10, 1, 0.01)]) == pytest.approx(0.99)
+    assert sr.combine_loads(10, [sr.PulseProcess(10, 0.01, 0.1)], 10).pf == pytest.approx(0.001 + 0.1 * 0.999)
+    assert sr.combine_loads(10.05, [sr.PulseProcess(10, 0.01, 0.1)], 10).pf == 0
+    counts = [sr.PulseProcess(stats.poisson(2), 1, 0.3), sr.PulseProcess(stats.poisson(3), 2, 0.2)]
+    assert sr.crossing_rate(12, counts) == pytest.approx(sr.crossing_rate(11.5, counts), rel=1e-6)
+
+
+def test_a_tie_leaves_the_continuous_loads_their_share():
+    loads = [sr.PulseProcess(10, 0.001, 0.1), sr.PulseProcess(sr.Normal(4, 2), 1, 0.01)]
+    # The second load is on for a hundredth of the time, and can also hold the first one back.
+    helps = stats.norm.cdf(-2)
+    first = 0.001 * (1 - 1e-4) * (1 - 0.01 * helps)
+    second = sum(
+        share * 100 * (0.99 * (room > 0) + 0.01 * stats.norm.cdf(room, 4, 2)) * up
+        for share, room, up in [(1 - 1e-4, 10, 0.01 * stats.norm.sf(3)), (1e-4, 0, 1 - 0.01 * helps)]
+    )
+    assert sr.crossing_rate(10, loads) == pytest.approx(first + second, rel=2e-3)
+
+
+@pytest.mark.parametrize("cov", [1.5, 3])
+def test_a_widely_scattered_resistance_is_resolved_where_it_fails(cov):
+    resistance, load = sr.Lognormal(100, cov=cov), sr.PulseProcess(sr.Gumbel(0.1, 0.02), 2, 0.01)
+
+    def bound(u):
+        above = 0.02 * load.intensity.sf(resistance.from_standard(u))
+        return stats.norm.pdf(u) * min(above + 50 * above * (1 - above) / 0.01, 1)
+
+    u = np.linspace(-9, 0, 4001)
+    assert sr.combine_loads(resistance, [load], 50).pf == pytest.approx(np.trapezoid(list(map(bound, u)), u), rel=3e-3)
+
+
+def test_a_case_with_a_discrete_pulse_can_be_simulated():
+    case = sr.loading_cases({"R": sr.Normal(12, 1), "S": sr.PulseProcess(stats.poisson(2), 1, 0.01)}, 50)["S",]
+    k = np.arange(40)
+    exact = np.diff(np.exp(-50.01 * stats.poisson.sf(k, 2)), prepend=0) @ stats.norm.cdf(k, 12, 1)
+    found = sr.simulate(lambda R, S: R - S, case.X)
+    assert abs(found.pf - exact) < found.error
+    with pytest.raises(ValueError, match="discrete"):
+        sr.form(lambda R, S: R - S, case.X)

@@ -139,3 +139,15 @@ def test_the_life_of_a_weak_frame_agrees_with_load_histories():
     counted = len(np.unique(np.concatenate(fatal) // 2)) / (years / 2)
     assert counted > 0.1
     assert frame.fails_in_life(reserve[:, None], 2)[0] == pytest.approx(counted, rel=0.12)
+
+
+def test_form_warns_when_a_random_peak_hides_the_failure_from_its_planes():
+    def law(hinge, rotation, x):
+        return x["R"] * rotation / x["t"] * np.exp(1 - rotation / x["t"])
+
+    plastic = propped()
+    beam = sr.Softening(plastic, law, np.geomspace(0.002, 0.2, 30))
+    with pytest.warns(sr.AccuracyWarning, match="far too low"):
+        found = beam.form(X | {"t": sr.Lognormal(0.02, cov=0.3)})
+    assert found.beta > plastic[0].beta  # which cannot be true
+    assert beam.form(X | {"t": sr.Lognormal(0.02, cov=0.02)}).beta < plastic[0].beta

@@ -45,3 +45,17 @@ def test_a_repeated_margin_is_its_own_equivalent(kind):
 def test_bad_input_is_named(beta, alpha, kind, cause):
     with pytest.raises(ValueError, match=cause):
         sr.equivalent_margin(beta, alpha, kind=kind)
+
+
+def test_an_impossible_gate_drops_out_of_a_system():
+    logic = sr.any_of("a", sr.all_of("b", "c"))
+    assert sr.LinearSystem({"a": 3, "b": np.inf, "c": 2}, logic, corr=0.3).equivalent_margin().beta == pytest.approx(3)
+    with pytest.raises(ValueError, match="never fails"):
+        sr.LinearSystem({"a": np.inf, "b": np.inf, "c": 2}, logic, corr=0.3).equivalent_margin()
+    never = sr.LinearSystem({"a": 1, "b": 2}, sr.all_of("a", "b", "~a"), corr=0.3).cut_set_bounds()
+    assert never.lower == never.upper == 0
+
+
+def test_the_narrowest_bounds_take_reliabilities_as_well():
+    bounds = sr.narrowest_bounds(sr.any_of("a", "b"), {"~a": 1 - 1e-7, "~b": 1 - 1e-7})
+    assert (bounds.lower, bounds.upper) == pytest.approx((1e-7, 2e-7), rel=1e-5)

@@ -60,3 +60,10 @@ def test_nothing_lies_below_the_range(family):
 def test_bad_parameters_are_named(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("count", [stats.poisson(2), stats.poisson(5000), stats.geom(0.01), stats.binom(100, 0.6)])
+def test_a_discrete_variable_keeps_its_far_upper_tail(count):
+    u = np.array([-3, 0.5, 6, 8.5, 12, 25])
+    k = np.array([sr.StandardSpace({"N": count}).from_standard([one])["N"] for one in u])
+    assert (count.sf(k) <= stats.norm.sf(u)).all() and (count.sf(k - 1) > stats.norm.sf(u)).all()
