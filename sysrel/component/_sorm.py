@@ -128,11 +128,17 @@ def _curvatures(state: LimitState, tangent: Tangent, h: float) -> Array:
     plane, point = linalg.null_space(tangent.alpha[None]), tangent.point[:, None]
     centre = state.on_own_axes(point)
 
-    def second(along: Array) -> Array:
+    def second(along: Array, h: float = h) -> Array:
         ahead, behind = state.on_own_axes(np.hstack([point + h * along, point - h * along])).reshape(2, -1)
         return (ahead + behind - 2 * centre) / (h * h * tangent.slope)
 
     own = second(plane)
+    wide, beta = second(plane, min(10 * h, 0.5)), abs(tangent.beta)
+    if (beta * np.abs(own - wide) > 0.2 * (1 + beta * np.abs(wide))).any():
+        warn(
+            "the curvature depends on the step; if the function is noisy, pass step=0.01, and check with simulate",
+            AccuracyWarning,
+        )
     hessian = np.diag(own)
     for i in range(1, len(own)):
         hessian[i, :i] = (second(plane[:, :i] + plane[:, i, None]) - own[:i] - own[i]) / 2

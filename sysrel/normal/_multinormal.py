@@ -9,7 +9,7 @@ from scipy.special import log_ndtr
 
 from .._checks import AccuracyWarning, Array, Seed, as_generator, as_tolerance, warn
 from .._results import Probability, probability
-from ._bivariate import log_both
+from ._bivariate import log_both, log_joint_matrix
 from ._correlation import as_margins, factor
 from ._intersection import log_intersection
 from ._plane import log_polygon, plane_angles
@@ -132,6 +132,8 @@ def log_system(beta: Array, corr: Array, any_fails: bool, rtol: float, rng: np.r
 
     if log_ndtr(beta).sum() < math.log(0.5):
         # Failure may be the likely outcome. Then survival is the rare event worth integrating.
+        if log_joint_matrix(-beta, corr).min() < -745:  # some pair all but never survives together
+            return 0.0, _EXACT
         rows = factor(corr)
         if log_intersection(-beta, rows, 0.1, rng)[0] < math.log(0.5):
             log_safe, error = log_intersection(-beta, rows, rtol / 1.25, rng)

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from .._checks import Array
 from ._mixture import Mixture, round_cloud
@@ -29,10 +30,10 @@ class Draw(NamedTuple):
 
 
 class Sampler:
-    """Aims at the given centres, and at the given failures if there are any."""
+    """Aims at the given centres, and at the given failures if there are any; `crowded` says that more may exist."""
 
-    def __init__(self, run: Run, centres: list[Array], failures: Array) -> None:
-        self.run, self.anchors = run, [round_cloud(centre) for centre in centres]
+    def __init__(self, run: Run, centres: list[Array], failures: Array, crowded: bool) -> None:
+        self.run, self.crowded, self.anchors = run, crowded, [round_cloud(centre) for centre in centres]
         seeds = list(centres)
         stray = failures[:, uncovered(failures, centres)]
         while stray.shape[1] > 0.02 * failures.shape[1] and len(seeds) < len(centres) + 6:
@@ -51,10 +52,10 @@ class Sampler:
             for _ in range(2):  # points of Markov chains repeat each other, so each counts for less
                 self.fitted = self.fitted.refit(failures, np.ones(failures.shape[1]), 0.2)
 
-    def draw(self, count: int) -> Draw:
-        """Sample the fitted clouds, two broader copies of each and the centres, which are never given up."""
+    def _mixture(self) -> Mixture:
+        """Return the fitted clouds, two broader copies of each and the centres, which are never given up."""
         clouds, shares = self.fitted.clouds, self.fitted.shares + 0.1 / len(self.fitted.shares)
-        mixture = Mixture(
+        return Mixture(
             [*clouds, *(c.inflated() for c in clouds), *(c.widened() for c in clouds), *self.anchors],
             np.concatenate(
                 [
@@ -65,6 +66,19 @@ class Sampler:
                 ]
             ),
         )
+
+    def neglects(self, failures: Array, trial: Draw) -> bool:
+        """Tell whether failures found by other means lie where this sampler hardly goes.
+
+        By Markov's inequality, at most one failure in a hundred has so large a weight if the trial was fair.
+        """
+        log_weights = -logsumexp(self._mixture().log_parts(failures), axis=0)
+        limit = math.log(100 * (1 + trial.scatter) * trial.weights.sum() / trial.size)
+        return bool(np.sum(log_weights > limit) > 0.03 * len(log_weights))
+
+    def draw(self, count: int) -> Draw:
+        """Return the failures among up to `count` points of the mixture."""
+        mixture = self._mixture()
         count = min(count, self.run.batch, self.run.left, 4_000_000 // len(mixture.clouds))
         if count < 2:
             raise Spent

@@ -12,6 +12,7 @@ from ._system_run import SystemRun
 
 _MOST = 100
 _SEARCHES = 40
+_CROWD = 15  # with this many regions, the few hundred trial points may have missed others
 
 
 def design_centres(run: SystemRun) -> list[Array]:
@@ -62,9 +63,12 @@ def uncovered(points: Array, centres: list[Array]) -> np.ndarray:
     return (np.array(centres) @ points < length * (length - 0.7)).all(axis=0)
 
 
-def more_centres(run: Run, centres: list[Array], failures: Array) -> list[Array]:
-    """Search from the failures that the centres do not explain, until that stops finding new regions."""
-    floor, fruitless, centres = run.left // 2, 0, list(centres)
+def more_centres(run: Run, centres: list[Array], failures: Array) -> tuple[list[Array], bool]:
+    """Search from the failures that the centres do not explain, until that stops finding new regions.
+
+    Also tell whether there are so many that some may remain unfound.
+    """
+    floor, fruitless, centres, given = run.left // 2, 0, list(centres), len(centres)
 
     def margin(v: Array) -> Array:
         if run.left - v.shape[1] < floor:
@@ -92,7 +96,7 @@ def more_centres(run: Run, centres: list[Array], failures: Array) -> list[Array]
         else:
             fruitless += 1
             failures = failures[:, uncovered(failures, [start])]
-    return _worthwhile(centres)
+    return _worthwhile(centres), len(centres) - given >= _CROWD or len(centres) >= _MOST
 
 
 def _worthwhile(centres: list[Array]) -> list[Array]:

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from scipy.special import ndtri
 
-from .._checks import Array, Seed, as_count, as_cov, as_generator, check_choice
+from .._checks import AccuracyWarning, Array, Seed, as_count, as_cov, as_generator, check_choice, warn
 from ..component._limit_state import LimitState
 from ..systems._logic import any_of
 from ..systems._system import System
@@ -120,6 +120,9 @@ def _auto(run: SystemRun) -> None:
     if sampler and trial:
         # Subset simulation costs about 40 points per level squared for a unit of scatter.
         sound = trial.scatter < min(40 * descent.levels**2, trial.size / 10)
+        if sound and sampler.crowded and descent.pf:
+            fresh = run.normals(size)
+            sound = not sampler.neglects(descend(run, fresh, run.margin(fresh)).failures, trial)
         if (sound and trial.weights.sum() / trial.size > descent.pf / 10) or (trial.weights.any() and not descent.pf):
             return sampler.estimate(trial.scatter)
     if descent.pf:
@@ -136,6 +139,10 @@ def _aimed(run: SystemRun, margins: Array | None = None) -> None:
     sampler = _sampler(run, np.zeros((run.dims, 0)), 0.0)
     if sampler is None:
         return crude(run, margins)
+    if sampler.crowded:
+        warn(
+            "there are many failure regions, and some may have been missed; check with method='subset'", AccuracyWarning
+        )
     sampler.estimate(min(sampler.adapt().scatter, 1e6))
 
 
@@ -143,5 +150,5 @@ def _sampler(run: SystemRun, failures: Array, distance: float) -> Sampler | None
     """Find the failure regions and aim at them; `distance` is their index, or 0 if unknown."""
     centres = design_centres(run)
     distance = distance or (math.sqrt(centres[0] @ centres[0]) if centres else 6.0)
-    centres = more_centres(run, centres, np.hstack([failures, scattered_failures(run, distance)]))
-    return Sampler(run, centres, failures) if centres or failures.size else None
+    centres, crowded = more_centres(run, centres, np.hstack([failures, scattered_failures(run, distance)]))
+    return Sampler(run, centres, failures, crowded) if centres or failures.size else None

@@ -145,6 +145,7 @@ def collapse(structure: Structure, rtol: float = 1e-2, rng: Seed = None) -> Coll
 
     size = int(np.clip(40 / rtol, 1000, 20_000))
     for attempt in range(_ROUNDS):
+        known.cover()
         rough = _known_part(known, 0.05)[0]
         before = len(known.motions)
         missed, samples, misses, complete = _missed_part(
@@ -158,7 +159,7 @@ def collapse(structure: Structure, rtol: float = 1e-2, rng: Seed = None) -> Coll
     pf, error = min(main.value + missed.value, 1.0), math.hypot(main.error, missed.error)
     if error > 1.05 * rtol * pf:
         warn(
-            f"the search for mechanisms stopped at a relative error of {error / pf:.1e}, above rtol={rtol:g}",
+            f"the analysis stopped at a relative error of {error / pf:.1e}, above rtol={rtol:g}",
             AccuracyWarning,
         )
     _warn_of_negative_capacities(assembly, pf * rtol)

@@ -86,7 +86,8 @@ class _Histories:
             room = np.where(
                 moving, np.maximum((np.where(rate > 0, self.top, self.bottom) - self.force) / rate, 0), np.inf
             )
-        section = room.argmin(axis=1)
+        brittle = np.where(rate > 0, self.sections.residual[0], self.sections.residual[1]) < 1
+        section = (room * (1 - 1e-11 * brittle)).argmin(axis=1)  # in a tie, the break comes first
         step = np.where(unloading, 0, np.minimum(room[rows, section], np.where(shedding, 1, np.inf)))
         endless = np.isinf(step)
         hit = ~unloading & ~endless & (room[rows, section] <= step)

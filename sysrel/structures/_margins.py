@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, as_array, unknown_name
-from ..component._search import NoSurface, nearest_tangent
+from ..component._search import STEP, NoSurface, Tangent, nearest_tangent, value_and_gradient
 from ..variables._distributions import Normal
 from ..variables._space import StandardSpace
 
@@ -75,6 +75,15 @@ class Margins:
                 beta[i], alpha[i] = found.beta, found.alpha
         alpha[~np.isfinite(beta)] = np.eye(1, dims)
         return beta, alpha
+
+    def tangent_towards(self, coefficients: Array, failure: Array) -> Tangent:
+        """Return a margin's tangent plane about where the ray to a point of failure crosses its surface."""
+        g, ray = partial(self._value, coefficients), failure[:, None] * np.linspace(0.02, 1, 50)
+        with np.errstate(all="ignore"):
+            u = ray[:, np.argmax(g(ray) <= 0)]
+            value, gradient = value_and_gradient(g, u, STEP)
+            slope = np.linalg.norm(gradient)
+            return Tangent(float((value - gradient @ u) / slope), gradient / slope, float(slope))
 
     def check_smooth(self, coefficients: Array) -> None:
         """Refuse margins in discrete variables, which have no gradient to follow."""

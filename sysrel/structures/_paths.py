@@ -14,7 +14,7 @@ from ..normal._multinormal import log_system
 from ..normal._trivariate import log_three
 from ._analysis import fail_in_turn
 from ._assembly import Assembly
-from ._state import Candidates, State, Step
+from ._state import Candidates, Failure, State, Step
 
 MAX_PATHS = 3000
 MAX_STEPS = 20_000
@@ -167,12 +167,18 @@ class Search:
 def _repeats(state: State, found: Candidates, k: int, chosen: list[int], last: bool) -> bool:
     """Tell whether a failure is perfectly correlated with a chosen one, and adds nothing to it.
 
-    Before the last level that holds only for a twin, since different elements leave different structures.
+    Before the last level that holds only for an equally brittle twin, since
+    different elements leave different structures.
     """
     same = [j for j in chosen if found.alpha[j] @ found.alpha[k] > 1 - 1e-12]
     section = found.failures[k].section
     if last or not same:
         return bool(same)
+
+    def kept(failure: Failure) -> float:
+        return float(state.assembly.sections.residual[failure.sense, failure.section]) if failure.section >= 0 else 0.0
+
+    same = [j for j in same if kept(found.failures[j]) == kept(found.failures[k])]
     return any(
         (after := state.after(found.failures[j])).mechanism or (section >= 0 and after.is_idle(section)) for j in same
     )

@@ -240,7 +240,7 @@ class Softening:
         return SofteningMode(found.pf, found.beta, found.error, beta, alpha)
 
     def _check_gain(self, i: int, mode: SofteningMode, pf: float, space: StandardSpace) -> None:
-        """Sample a mode that owes much of its safety to the angles between its planes, and warn if it far exceeds pf."""
+        """Sample a mode that owes its safety to the angles between its planes; warn if it far exceeds pf."""
         k = mode.state_beta.argmax()
         if not 0 < mode.state_beta[k] < 30 or ndtr(-mode.state_beta[k]) < _GROSS * pf:
             return

@@ -176,7 +176,12 @@ def unzip(
 
     Notes
     -----
-    Non-normal variables make each margin a first-order one. Perfectly correlated elements count once,
+    Non-normal variables make each margin a first-order one, with one design point. Two strongly skewed
+    loads on one element can make `pf` too low by a factor of two or three. With brittle elements it can
+    be far too high, because a path counts even where another element would have broken first. Check
+    either with `progressive`.
+
+    Perfectly correlated elements count once,
     unless they leave different structures for the next level. A failed element never unloads.
     A span under uniform load fails at its likeliest place only. Where the peak of its moment wanders,
     that can lose a tenth of the probability, which neither `error` nor `pruned` shows.

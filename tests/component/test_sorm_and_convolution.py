@@ -51,3 +51,13 @@ def test_the_convolution_with_bounded_variables_and_constants():
     assert sr.convolution(stats.norm(1, 0.01), 0.5).beta == pytest.approx(50)
     assert sr.convolution(stats.uniform(2, 1), stats.uniform(0, 1)).pf == 0
     assert (sr.convolution(5, sr.Normal(2, 1)).beta, sr.convolution(sr.Normal(5, 1), 2).beta) == pytest.approx((3, 3))
+
+
+def test_noise_is_not_taken_for_curvature_in_silence():
+    X = {"R": sr.Lognormal(200, 20), "S": sr.Gumbel(100, cov=0.2)}
+
+    def noisy(R, S):
+        return R - S + 0.01 * np.sin(100 * R)
+
+    with pytest.warns(sr.AccuracyWarning, match="depends on the step"):
+        sr.sorm(noisy, X)

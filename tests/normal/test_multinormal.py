@@ -213,3 +213,9 @@ def test_a_markov_chain_against_recursion(kind, n, level):
     beta = level + np.cos(np.arange(n)) / 3
     corr = 0.8 ** np.abs(np.subtract.outer(range(n), range(n)))
     assert_honest(getattr(sr, kind)(beta, corr), markov_chain(beta, 0.8, kind))
+
+
+def test_a_series_system_whose_pair_cannot_survive_fails_for_certain():
+    rows = np.array([[1, 0, 0], [-1, 6e-6, 0], [0.9, 0.3, 0.3], [0.9, -0.3, 0.1]])
+    rows /= np.linalg.norm(rows, axis=1)[:, None]
+    assert sr.series([4.5, -4.51, 4.5, 4.5], rows @ rows.T).pf == 1

@@ -170,3 +170,16 @@ def test_a_structure_or_a_function_of_no_variable_is_refused_at_once(method):
         method(sr.Structure(X), X)
     with pytest.raises(ValueError, match="asks for no variable"):
         method(sr.Structure(X).load_factor, X)
+
+
+@pytest.mark.parametrize("n, sides", [(30, 2), (50, 1)])
+def test_more_regions_than_the_search_finds_are_all_counted(n, sides):
+    def g(**x):
+        u = np.array(list(x.values()))
+        return 5 - (np.abs(u) if sides == 2 else u).max(axis=0)
+
+    X = {f"x{i}": sr.Normal(0, 1) for i in range(n)}
+    found = sr.simulate(g, X, cov=0.05)
+    assert abs(found.pf - n * sides * sr.Normal(0, 1).sf(5)) < found.error
+    with pytest.warns(sr.AccuracyWarning, match="many failure regions"):
+        sr.simulate(g, X, cov=0.2, method="importance")

@@ -93,3 +93,48 @@ def test_the_far_hump_of_a_load_is_found():
 def test_a_negative_capacity_is_named_as_it_was_given():
     with pytest.raises(ValueError, match="compression of 'strut'"):
         rod(N(1, 1)).bar("strut", "top", "hook", EA=1, compression=-50)
+
+
+@pytest.mark.parametrize("load", [sr.Gumbel(50, 15), N(50, 15), N(50, 5)])
+def test_a_fixed_load_that_governs_at_the_medians_does_not_hide_the_random_one(load):
+    s = sr.Structure({"P": load})
+    s.node("A", 0, 0, support="pinned")
+    s.node("B", 1, 1, support="pinned")
+    s.node("C", 1, 0)
+    s.bar("across", "A", "C", EA=1e5, tension=100)
+    s.bar("up", "B", "C", EA=1e5, tension=100)
+    s.load("C", 80, y=-1)
+    s.load("C", "P", x=1)
+    assert sr.collapse(s).pf == pytest.approx(load.sf(100), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "load, capacity", [(sr.Lognormal(10, 5), 150), (sr.Lognormal(10, 5), 90), (sr.Gumbel(10, 3), 65)]
+)
+def test_two_skewed_loads_on_one_mechanism_both_count(load, capacity):
+    s = sr.Structure({"P": load, "Q": load})
+    s.node("top", 0, 1, support="pinned")
+    s.node("hook", 0, 0, support=["x"])
+    s.bar("rod", "top", "hook", EA=1e5, tension=capacity)
+    s.load("hook", "P", y=-1)
+    s.load("hook", "Q", y=-1)
+    u = np.linspace(-9, 9, 20_001)
+    exact = np.trapezoid(stats.norm.pdf(u) * load.sf(capacity - load.from_standard(u)), u)
+    found = sr.collapse(s)
+    assert abs(found.pf - exact) < found.error <= 0.0105 * exact
+
+
+def test_a_tie_of_a_ductile_and_a_brittle_bar_does_not_depend_on_their_order():
+    def tower(order):
+        s = sr.Structure({"R": N(100, 5), "P": N(103, 10)})
+        for name, x, y in zip("ABCDEF", [0, 4] * 3, [0, 0, 3, 3, 6, 6], strict=True):
+            s.node(name, x, y, support=None if y else "pinned")
+        for name in f"AC BD CD AD BC {order} EF CF DE".split():
+            s.bar(name, *name, EA=1e5, tension="R", brittle=name not in ("AD", "CE", "EF"))
+        s.load("E", "P", y=-1)
+        s.load("F", "P", y=-1)
+        return s
+
+    one, other = tower("CE DF"), tower("DF CE")
+    assert one.load_factor() == pytest.approx(other.load_factor())
+    assert sr.unzip(one, 2, window=np.inf).pf == pytest.approx(sr.unzip(other, 2, window=np.inf).pf, rel=0.01)
