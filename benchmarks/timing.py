@@ -19,7 +19,7 @@ class Timed(NamedTuple):
 def _work(job, repeat_for, pipe):
     warnings.simplefilter("ignore")
     before, times = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, []
-    while not times or (sum(times) < repeat_for and len(times) < 50):
+    while not times or (sum(times) < repeat_for and len(times) < 500):
         start = time.process_time()
         try:
             value = job()

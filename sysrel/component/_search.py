@@ -18,6 +18,7 @@ from .._checks import Array, ConvergenceError
 Function = Callable[[Array], Array]
 STEP = 1e-6
 _FAR = 1e4
+_BOTH_WAYS = np.array([1.0, -1.0, 0.0])
 
 
 class NoSurface(ConvergenceError):
@@ -54,17 +55,16 @@ def _stencil(dims: int, step: float) -> Array:
 def value_and_gradient(g: Function, u: Array, step: float, value: float | None = None) -> tuple[float, Array]:
     """Differentiate forwards, or backwards where the function is undefined ahead."""
     stencil = _stencil(len(u), step)
-    shifts = stencil[:, 1:]
     if value is None:
         values = g(u[:, None] + stencil)
         value, ahead = float(values[0]), values[1:]
     else:
-        ahead = g(u[:, None] + shifts)
+        ahead = g(u[:, None] + stencil[:, 1:])
     if not math.isfinite(value):
         return value, np.full(len(u), np.nan)
     gradient = (ahead - value) / step
-    if not (defined := np.isfinite(gradient)).all():
-        gradient[~defined] = (value - g(u[:, None] - shifts[:, ~defined])) / step
+    if not math.isfinite(gradient.dot(gradient)) and (undefined := ~np.isfinite(gradient)).any():
+        gradient[undefined] = (value - g(u[:, None] - stencil[:, 1:][:, undefined])) / step
     return value, gradient
 
 
@@ -72,31 +72,32 @@ def local_search(g: Function, start: Array, step: float = STEP, iterations: int 
     """Return the tangent at a locally nearest point, or None if the search does not converge."""
     u = start
     value, gradient = value_and_gradient(g, u, step)
-    inverse = np.eye(len(u))  # of the Hessian of the Lagrangian
+    inverse = _stencil(len(u), 1.0)[:, 1:]  # the identity, as a first inverse of the Hessian of the Lagrangian
     reach, penalty, hopeful = 5.0, 0.0, True
     for _ in range(iterations):
-        slope = math.sqrt(gradient @ gradient)
-        if not 0 < slope < math.inf or u @ u > _FAR**2:
+        # On vectors this short, dot costs half as much as @.
+        slope, square = math.sqrt(gradient.dot(gradient)), float(u.dot(u))
+        if not 0 < slope < math.inf or square > _FAR**2:
             return None
         alpha, distance = gradient / slope, value / slope
-        along = float(alpha @ u)
-        across = math.sqrt(max(float(u @ u) - along * along, 0)) / max(1, abs(along))
+        along = float(alpha.dot(u))
+        across = math.sqrt(max(square - along * along, 0)) / max(1, abs(along))
         tangent = Tangent(distance - along, alpha, slope)
         if abs(distance) < 1e-6 + step / 10 and across < 1e-5 + 3 * step:
             return tangent
 
-        towards, back = inverse @ alpha, inverse @ u
-        multiplier = float((distance - alpha @ back) / (alpha @ towards))
+        towards, back = inverse.dot(alpha), inverse.dot(u)
+        multiplier = float((distance - alpha.dot(back)) / alpha.dot(towards))
         move = -back - multiplier * towards
         # The merit is u @ u / 2 + penalty * |value|, which any penalty above the multiplier makes fall.
         penalty = max((2 * abs(multiplier) + 0.1) / slope, penalty / 2 if penalty * slope < 1e3 else 0)
-        merit, fall = u @ u / 2 + penalty * abs(value), u @ move - penalty * abs(value)
-        first = share = min(1.0, reach / max(math.sqrt(move @ move), 1e-300))
+        merit, fall = square / 2 + penalty * abs(value), float(u.dot(move)) - penalty * abs(value)
+        first = share = min(1.0, reach / max(math.sqrt(move.dot(move)), 1e-300))
         for attempt in range(25):
             trial = u + share * move
             # While full steps succeed, asking for the next gradient in the same call saves time.
             new, fresh = value_and_gradient(g, trial, step) if hopeful else (float(g(trial[:, None])[0]), None)
-            if trial @ trial / 2 + penalty * abs(new) <= merit + 1e-4 * share * fall:
+            if trial.dot(trial) / 2 + penalty * abs(new) <= merit + 1e-4 * share * fall:
                 break
             hopeful, fresh = False, None
             if attempt == 0 and abs(distance) < 0.1 and abs(new) < slope:
@@ -112,21 +113,22 @@ def local_search(g: Function, start: Array, step: float = STEP, iterations: int 
             reach *= 2
 
         value, fresh = value_and_gradient(g, trial, step, new) if fresh is None else (new, fresh)
-        if abs(distance) < 1 and np.isfinite(fresh).all():  # further out, the multiplier means little
+        if abs(distance) < 1 and math.isfinite(fresh.dot(fresh)):  # further out, the multiplier means little
             change = trial - u
-            inverse = _update(inverse, change, change + multiplier * (fresh - gradient) / slope)
+            inverse = _update(inverse, change, change + (fresh - gradient) * (multiplier / slope))
         u, gradient = trial, fresh
     return None
 
 
 def _update(inverse: Array, s: Array, y: Array) -> Array:
     """Return the BFGS update of an inverse Hessian, damped so that it stays positive definite."""
-    if s @ y < 0.1 * (s @ s):
-        y = y + s * (0.1 - (s @ y) / (s @ s))
-    hy, sy = inverse @ y, s @ y
+    sy, ss = float(s.dot(y)), float(s.dot(s))
+    if sy < 0.1 * ss:
+        y, sy = y + s * (0.1 - sy / ss), 0.1 * ss
     if not sy > 1e-14:
         return inverse
-    half = s[:, None] * (((1 + y @ hy / sy) / 2 * s - hy) / sy)
+    hy = inverse.dot(y)
+    half = s[:, None] * (((1 + float(y.dot(hy)) / sy) / 2 * s - hy) / sy)
     return inverse + half + half.T
 
 
@@ -147,7 +149,7 @@ def nearest_tangent(g: Function, dims: int, name: str, step: float = STEP, start
         radius = 0.995 * abs(best.beta)
         if radius < 1e-3:
             return best
-        probes = radius * np.hstack([around, best.alpha[:, None] * (1, -1, 0)])  # the last is the origin
+        probes = radius * np.concatenate([around, best.alpha[:, None] * _BOTH_WAYS], axis=1)  # the last is the origin
         values = g(probes)
         if not (side := _side(values[-1])):
             return best

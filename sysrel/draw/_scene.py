@@ -193,7 +193,9 @@ class Scene:
 
     def _crowding(self, spots: Array, across: float, down: float) -> Any:
         self._lines = [np.vstack(self._lines)]
-        offset = np.abs(self._lines[0] - spots[..., None, :])
+        flat, pad = spots.reshape(-1, 2), np.array([across, down])
+        near = ((self._lines[0] > flat.min(axis=0) - pad) & (self._lines[0] < flat.max(axis=0) + pad)).all(axis=1)
+        offset = np.abs(self._lines[0][near] - spots[..., None, :])
         return ((offset[..., 0] < across) & (offset[..., 1] < down)).sum(axis=-1)
 
     def _away_from_members(self, node: str, held: frozenset[str]) -> Array:

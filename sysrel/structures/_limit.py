@@ -27,8 +27,10 @@ class LimitAnalysis:
         self._force = float(np.median(typical[typical > 0])) if typical.any() else 1.0
         self._weight = 1 / np.maximum(typical, 1e-3 * self._force)
         # Self-stresses as seen at the sections, each in units of its capacity.
-        values, vectors = linalg.eigh(sections.geometric_restraint)
-        self._stresses = linalg.qr(self._weight[:, None] * vectors[:, values > 1e-10], mode="economic")[0]
+        values, vectors = linalg.eigh(sections.restraint(assembly.geometric).T, overwrite_a=True)
+        vectors = self._weight[:, None] * vectors[:, values > 1e-10]
+        self._stresses = linalg.qr(vectors, mode="economic", overwrite_a=True)[0]
+        self._single = self._stresses.astype(np.float32)
         # The work of the loads on a mechanism equals that of any forces that balance them.
         self._senses, self._rows = np.nonzero(sections.limited)
         self._signs = 1.0 - 2 * self._senses
@@ -70,8 +72,8 @@ class LimitAnalysis:
         by reflecting in turn in the capacities and in equilibrium (Douglas and Rachford's method).
         Where none exist, the iteration drifts along a mechanism, and the point is given up.
         """
-        weight, basis = self._weight[:, None], self._stresses.astype(np.float32)
-        top, bottom = (self.limits(x) * weight * np.array([1, -1])[:, None, None]).astype(np.float32)
+        weight, basis = self._weight[:, None], self._single
+        top, bottom = self.limits(x).astype(np.float32) * np.array([weight, -weight], np.float32)
         elastic = self.assembly.sections.elastic @ x * weight
         fixed = (elastic - self._stresses @ (self._stresses.T @ elastic)).astype(np.float32)
         guess, safe, open_ = elastic.astype(np.float32), np.zeros(x.shape[1], bool), np.arange(x.shape[1])

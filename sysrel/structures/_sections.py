@@ -75,7 +75,11 @@ class Sections:
         """Return how much the force at each section falls for a unit of plastic deformation at each."""
         if len(self) > MAX_DENSE:
             raise ValueError(f"the structure has {len(self)} sections that can fail; the limit here is {MAX_DENSE}")
-        return -self.rows @ solver.strained(self.rows.T.toarray())[: self.rows.shape[1]]
+        out = np.empty((len(self), len(self)))
+        for start in range(0, len(self), 100):  # all at once, the solver's work would need ten times the memory
+            strain = self.rows[start : start + 100].T.toarray()
+            out[:, start : start + 100] = -self.rows @ solver.strained(strain)[: self.rows.shape[1]]
+        return out
 
     @cached_property
     def geometric_restraint(self) -> Array:

@@ -2,9 +2,12 @@
 
 import inspect
 from collections.abc import Collection, Mapping
+from types import FunctionType
 from typing import Any
 
 from .._checks import unknown_name
+
+_STARRED = inspect.CO_VARARGS | inspect.CO_VARKEYWORDS
 
 
 def requested_names(function: Any, known: Collection[str], what: str, *, takes_all: bool = True) -> list[str]:
@@ -19,6 +22,11 @@ def requested_names(function: Any, known: Collection[str], what: str, *, takes_a
         raise ValueError(f"{what} is a Structure, not a function; give it to collapse, progressive or unzip")
     if not callable(function):
         raise ValueError(f"{what} must be a function of named variables, like lambda R, S: R - S; got {function!r:.60}")
+    if type(function) is FunctionType and not function.__dict__:  # a plain function is read ten times faster
+        code = function.__code__
+        plain = not (code.co_flags & _STARRED or code.co_posonlyargcount or code.co_kwonlyargcount)
+        if plain and all(name in known for name in code.co_varnames[: code.co_argcount]):
+            return list(code.co_varnames[: code.co_argcount])
     try:
         parameters = inspect.signature(function).parameters.values()
     except ValueError:

@@ -1,6 +1,7 @@
 """Figures of the chapter on optimal design, and its Warren truss. Units are kN, m, cm² and kg."""
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -156,12 +157,15 @@ def price_of_safety(fig: Figure, target: float = 3.5, load_cov: float = 0.2) -> 
 
 def price_explorer() -> Explorer:
     """Raise the target, and the scatter of the load."""
+    scatters = [0.05, 0.1, 0.2, 0.3]
+    for target, load_cov in product(_TARGETS, scatters):  # so that no step has to wait for an optimisation
+        three_rules(target, load_cov)
     return Explorer(
         price_of_safety,
         alt="Weight of the truss under three sizing rules. Against the target, sizing each bar alone is "
         "clearly lightest. Against the system index actually obtained, the curves almost coincide.",
         target=Slider("Target index", _TARGETS),
-        load_cov=Slider("Load's c.o.v.", [0.05, 0.1, 0.2, 0.3]),
+        load_cov=Slider("Load's c.o.v.", scatters),
     )
 
 
