@@ -55,7 +55,7 @@ def report():
         ratios = f"{stats.gmean(times[1] / times[0]):.1f}", f"{times[1].sum() / times[0].sum():.0f}"
         for k, side in enumerate(("sysrel", "SciPy")):
             within = f"{np.sum(errors[k] <= 2e-3)} of {len(results)}"
-            worst, capped = f"{100 * np.nanmax(errors[k]):.3g} %", np.isnan(errors[k]).sum()
+            worst, capped = f"{100 * np.nanmax(errors[k]):.3g}\N{NO-BREAK SPACE}%", np.isnan(errors[k]).sum()
             rows.append(
                 [name, side, duration(np.median(times[k])), *(ratios if k else ("", "")), within, worst, capped]
             )
