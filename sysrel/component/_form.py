@@ -119,9 +119,8 @@ def as_step(step: float) -> float:
 
 def check_smooth(state: LimitState) -> None:
     """Refuse discrete variables, which have no gradient to follow."""
-    for name in state.space._with_parents(state.names):
-        if name in state.space._marginals and state.space._marginals[name]._discrete:
-            raise ValueError(f"X[{name!r}] is discrete, so {state.name} has no design point; use simulate")
+    for name in state.space._discrete(state.names):
+        raise ValueError(f"X[{name!r}] is discrete, so {state.name} has no design point; use simulate")
 
 
 def find_tangent(state: LimitState, step: float, start: Mapping[str, float] | None = None) -> Tangent:

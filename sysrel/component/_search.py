@@ -26,6 +26,11 @@ class NoSurface(ConvergenceError):
 
     beta = math.inf
 
+    @property
+    def tangent(self) -> "Tangent":
+        """A plane with that index and no direction."""
+        return Tangent(self.beta, np.zeros(0), 0.0)
+
 
 class Tangent(NamedTuple):
     """The plane ``alpha @ u + beta``, and the function's slope across it."""
@@ -72,7 +77,7 @@ def local_search(g: Function, start: Array, step: float = STEP, iterations: int 
     """Return the tangent at a locally nearest point, or None if the search does not converge."""
     u = start
     value, gradient = value_and_gradient(g, u, step)
-    inverse = _stencil(len(u), 1.0)[:, 1:]  # the identity, as a first inverse of the Hessian of the Lagrangian
+    inverse = np.eye(len(u))  # of the Hessian of the Lagrangian
     reach, penalty, hopeful = 5.0, 0.0, True
     for _ in range(iterations):
         # On vectors this short, dot costs half as much as @.

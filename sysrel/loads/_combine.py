@@ -113,7 +113,8 @@ def _refined(problem: Problem, measure: Callable[[Lattice], float], certain: flo
     value, error = math.nan, math.inf
     resistance, steady, pulses = problem
     ties = all(map(is_discrete, [resistance, *steady])) and any(is_discrete(load.intensity) for load in pulses)
-    for n in (701, 1500, 3201, 7000, 15001)[3 * ties :]:  # not multiples, so that they do not share their rounding
+    sizes = (701, 1500, 3201, 7000, 15001)  # not multiples, so that they do not share their rounding
+    for n in sizes[-2:] if ties else sizes:  # a coarse lattice would take a near miss for a tie
         lattice = Lattice(*problem, n)
         if lattice.room <= 0:
             return certain, 1e-6

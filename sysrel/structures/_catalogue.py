@@ -116,7 +116,8 @@ class Catalogue:
             for i in found[np.argsort(np.linalg.norm(u[:, found], axis=0))][:30]:
                 if all(t.alpha @ u[:, i] + t.beta > _SHORT for t in self._spare[before:]):
                     plane = margins.tangent_towards(self.margins[fails[:, i].argmax()], u[:, i])
-                    self._spare += [plane] * bool(least - 1 < plane.beta < least + 2.5)
+                    if least - 1 < plane.beta < least + 2.5:
+                        self._spare.append(plane)
             if len(self._spare) == before:
                 return
 

@@ -27,6 +27,7 @@ class LimitAnalysis:
         self._force = float(np.median(typical[typical > 0])) if typical.any() else 1.0
         self._weight = 1 / np.maximum(typical, 1e-3 * self._force)
         # Self-stresses as seen at the sections, each in units of its capacity.
+        # The restraint is not the cached one, so that it can be overwritten and freed.
         values, vectors = linalg.eigh(sections.restraint(assembly.geometric).T, overwrite_a=True)
         vectors = self._weight[:, None] * vectors[:, values > 1e-10]
         self._stresses = linalg.qr(vectors, mode="economic", overwrite_a=True)[0]

@@ -19,7 +19,6 @@ class Margins:
     def __init__(self, space: StandardSpace) -> None:
         self.space, self.width = space, len(space.names) + 1
         self.normal = all(isinstance(space._marginals.get(name), Normal) for name in space.names)
-        self._discrete = {name for name, variable in space._marginals.items() if variable._discrete}
         self._medians = self.at(np.zeros((self.width - 1, 1)))[:, 0]
         means = [getattr(space._marginals.get(name), "mean", np.nan) for name in space.names]
         #: The means, or the medians of variables that have none.
@@ -87,15 +86,14 @@ class Margins:
 
     def check_smooth(self, coefficients: Array) -> None:
         """Refuse margins in discrete variables, which have no gradient to follow."""
-        if not self._discrete:
+        if self.normal:
             return
         used = [self.space.names[j] for j in np.flatnonzero(coefficients[:, :-1].any(axis=0))]
-        for name in self.space._with_parents(used):
-            if name in self._discrete:
-                raise ValueError(
-                    f"X[{name!r}] is discrete, so the structure's margins have no design points; use progressive, "
-                    "or analyse each of its values as a case of its own"
-                )
+        for name in self.space._discrete(used):
+            raise ValueError(
+                f"X[{name!r}] is discrete, so the structure's margins have no design points; use progressive, "
+                "or analyse each of its values as a case of its own"
+            )
 
     def _comes_nearer(self, coefficients: Array, beta: Array) -> np.ndarray:
         """Return the margins that one variable alone, with a long or second hump, turns sooner than `beta` says."""

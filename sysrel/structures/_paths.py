@@ -167,8 +167,8 @@ class Search:
 def _repeats(state: State, found: Candidates, k: int, chosen: list[int], last: bool) -> bool:
     """Tell whether a failure is perfectly correlated with a chosen one, and adds nothing to it.
 
-    Before the last level that holds only for an equally brittle twin, since
-    different elements leave different structures.
+    Before the last level that holds only for an equally brittle twin, since different elements
+    leave different structures.
     """
     same = [j for j in chosen if found.alpha[j] @ found.alpha[k] > 1 - 1e-12]
     section = found.failures[k].section

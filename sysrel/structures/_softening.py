@@ -205,9 +205,9 @@ class Softening:
                 for i in np.flatnonzero(best)[:1]:
                     warn(f"the peak of mechanisms[{i}] may lie outside the states; add {side} ones", AccuracyWarning)
         modes = tuple(self._mode(i, space, rtol, generator) for i in range(len(self.mechanisms)))
-        worst = min(modes, key=lambda mode: mode.beta)
+        worst, summed = min(modes, key=lambda mode: mode.beta), sum(mode.pf for mode in modes)
         for i, mode in enumerate(modes):
-            self._check_gain(i, mode, sum(m.pf for m in modes), space)
+            self._check_gain(i, mode, summed, space)
         # Direction is costly, and matters only for the modes that add to the probability.
         weighty = [mode for mode in modes if mode.pf > 0.1 * rtol * worst.pf / len(modes)]
         if len(weighty) < 2 or worst.beta < -5:

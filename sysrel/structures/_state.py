@@ -12,7 +12,7 @@ from scipy.special import log_ndtr, ndtr
 from .._checks import Array
 from ..component._form import find_tangent
 from ..component._limit_state import LimitState
-from ..component._search import STEP, NoSurface, Tangent
+from ..component._search import STEP, NoSurface
 from ..normal._bivariate import log_both
 from ._assembly import Assembly
 from ._parts import FORCES, Check
@@ -204,8 +204,9 @@ class State:
         beta, alpha = self.assembly.margins.tangents(margins)
         table = np.full(possible.shape, np.inf)
         table[senses, rows] = beta
-        shadowed = sections.shadowed(table, [(f.sense, f.section) for f in self.failures if f.section >= 0])
-        order = np.lexsort((beta, shadowed := shadowed[senses, rows]))
+        failed = [(f.sense, f.section) for f in self.failures if f.section >= 0]
+        shadowed = sections.shadowed(table, failed)[senses, rows]
+        order = np.lexsort((beta, shadowed))
         best = order[np.unique((2 * sections.group[rows] + senses)[order], return_index=True)[1]]
         failures = list(map(Failure, sections.element[rows[best]].tolist(), rows[best].tolist(), senses[best].tolist()))
         beta, alpha = np.where(shadowed[best], np.inf, beta[best]), alpha[best]
@@ -235,7 +236,7 @@ class State:
         try:
             tangent = find_tangent(state, STEP)
         except NoSurface as absent:  # a member in tension cannot buckle, say
-            tangent = Tangent(absent.beta, np.zeros(0), 0.0)
+            tangent = absent.tangent
         self._cache[check.name] = tangent.beta, state.normal(tangent)
         return self._cache[check.name]
 

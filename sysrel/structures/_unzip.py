@@ -181,10 +181,10 @@ def unzip(
     be far too high, because a path counts even where another element would have broken first. Check
     either with `progressive`.
 
-    Perfectly correlated elements count once,
-    unless they leave different structures for the next level. A failed element never unloads.
-    A span under uniform load fails at its likeliest place only. Where the peak of its moment wanders,
-    that can lose a tenth of the probability, which neither `error` nor `pruned` shows.
+    Perfectly correlated elements count once, unless they leave different structures for the next level.
+    A failed element never unloads. A span under uniform load fails at its likeliest place only. Where the
+    peak of its moment wanders, that can lose a tenth of the probability, which neither
+    `error` nor `pruned` shows.
 
     Examples
     --------

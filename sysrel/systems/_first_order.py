@@ -183,4 +183,4 @@ def _mode_tangent(state: LimitState, step: float, start: Mapping[str, float] | N
             f"{state.name} kept its sign at every point tried, so it is taken {verdict} to fail; check with simulate",
             AccuracyWarning,
         )
-        return Tangent(absent.beta, np.zeros(0), 0.0)
+        return absent.tangent

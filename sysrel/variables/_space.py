@@ -165,6 +165,10 @@ class StandardSpace:
                 needed.update(parents)
         return [name for name in (*self._marginals, *self._conditionals) if name in needed]
 
+    def _discrete(self, wanted: Iterable[str]) -> list[str]:
+        """Return the discrete variables on which the wanted ones depend."""
+        return [n for n in self._with_parents(wanted) if n in self._marginals and self._marginals[n]._discrete]
+
     def _axes(self, wanted: Iterable[str]) -> np.ndarray:
         """Return the coordinates on which the wanted variables depend."""
         places = np.array(sorted(self._place[n] for n in self._with_parents(wanted) if n in self._place), int)
