@@ -90,7 +90,7 @@ def merging(fig: Figure, n: int = 2, rho: float = 0.0) -> str:
     ax.plot(30, on_time, "o", color=RED, clip_on=False)
     ax.set(xlabel="date (days)", ylabel="probability of finishing", xlim=(18, 48), ylim=(0, 1.02))
     ax.legend(loc="upper left")
-    return f"The chance of finishing by day 30 is {on_time:.2g}. To be 90 % sure, promise day {safe:.1f}."
+    return f"The chance of finishing by day 30 is {on_time:#.2g}. To be 90 % sure, promise day {safe:.1f}."
 
 
 def merging_explorer() -> Explorer:
@@ -195,7 +195,7 @@ def control_effect(fig: Figure, time: int = 10, cov: float = 0.3) -> str:
     a, b = np.searchsorted(times, [25, 40])
     return (
         f"Longer than 25 days: {free[a]:.3f} left alone, {steered[a]:.3f} controlled. "
-        f"Longer than 40 days: {free[b]:.2g} and {steered[b]:.2g}."
+        f"Longer than 40 days: {free[b]:#.2g} and {steered[b]:#.2g}."
     )
 
 
